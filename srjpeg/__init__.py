@@ -1,0 +1,1 @@
+"""A JPEG codec that retrieves signs instead of storing them."""

@@ -1,0 +1,28 @@
+"""Choose the instruction set that the compiled kernels use. All give the same bytes."""
+
+import os
+
+from srjpeg import _cpu
+from srjpeg.errors import UnsupportedError
+
+KERNELS = ("scalar", "avx2", "avx512", "neon")  # in the order of native/platform.h
+
+
+def available() -> list[str]:
+    """The kernels this machine can run, the fastest last."""
+    mask = _cpu.kernel_mask()
+    return [name for bit, name in enumerate(KERNELS) if mask >> bit & 1]
+
+
+def name() -> str:
+    """The kernel in use: the fastest, unless SRJPEG_SIMD forces another."""
+    usable = available()
+    chosen = os.environ.get("SRJPEG_SIMD") or usable[-1]
+    if chosen not in usable:
+        raise UnsupportedError(f"SRJPEG_SIMD is {chosen!r}; this machine runs {', '.join(usable)}")
+    return chosen
+
+
+def index() -> int:
+    """The kernel in use, as compiled code knows it."""
+    return KERNELS.index(name())
