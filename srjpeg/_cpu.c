@@ -17,14 +17,16 @@ static int x86_kernels(void) {
     int avx2 = (saved_registers & 0x06) == 0x06 && extended[1] >> 5 & 1;
     int avx512 = avx2 && (saved_registers & 0xE6) == 0xE6 &&
                  ((unsigned)extended[1] & avx512_bits) == avx512_bits;
-    return avx2 << KERNEL_AVX2 | avx512 << KERNEL_AVX512;
+    int vnni = avx512 && extended[2] >> 11 & 1;
+    return avx2 << KERNEL_AVX2 | avx512 << KERNEL_AVX512 | vnni << KERNEL_AVX512_VNNI;
 }
 #elif defined(SRJ_X86)
 static int x86_kernels(void) {
     int avx2 = __builtin_cpu_supports("avx2") != 0;
     int avx512 = avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
                  __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
-    return avx2 << KERNEL_AVX2 | avx512 << KERNEL_AVX512;
+    int vnni = avx512 && __builtin_cpu_supports("avx512vnni");
+    return avx2 << KERNEL_AVX2 | avx512 << KERNEL_AVX512 | vnni << KERNEL_AVX512_VNNI;
 }
 #endif
 

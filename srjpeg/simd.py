@@ -5,7 +5,7 @@ import os
 from srjpeg import _cpu
 from srjpeg.errors import UnsupportedError
 
-KERNELS = ("scalar", "avx2", "avx512", "neon")  # in the order of native/platform.h
+KERNELS = ("scalar", "avx2", "avx512", "neon", "avx512vnni")  # in the order of native/platform.h
 
 
 def available() -> list[str]:

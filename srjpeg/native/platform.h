@@ -9,7 +9,7 @@
 #endif
 
 /* The position of a kernel's name in srjpeg.simd.KERNELS. */
-enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_COUNT };
+enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_AVX512_VNNI, KERNEL_COUNT };
 
 #define SRJ_PRAGMA(text) _Pragma(#text)
 
@@ -30,6 +30,7 @@ enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_COUNT };
 
 #define SRJ_AVX2 "avx2"
 #define SRJ_AVX512 "avx2,avx512f,avx512bw,avx512dq,avx512vl"
+#define SRJ_AVX512_VNNI "avx2,avx512f,avx512bw,avx512dq,avx512vl,avx512vnni"
 
 #if defined(__GNUC__) || defined(__clang__)
 #define SRJ_INLINE static inline __attribute__((always_inline, unused))
