@@ -1,0 +1,1 @@
+"""JPEG bytes <-> coefficients, plus a recipe that rebuilds the very same bytes from them."""
