@@ -1,16 +1,46 @@
 """The setuptools command that compiles the kernels; pyproject.toml names it."""
 
+import tempfile
+from pathlib import Path
+
 from setuptools import Extension
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # No contraction: a fused multiply-add rounds differently, and decoders must agree to the bit.
 GCC_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-fast-math", "-Wall", "-Wextra"]
 MSVC_FLAGS = ["/std:c11", "/O2", "/fp:precise"]
 
+WHAT_TO_INSTALL = """\
+  Debian, Ubuntu:  sudo apt install build-essential python3-dev
+  Fedora, RHEL:    sudo dnf install gcc python3-devel
+  Alpine:          apk add build-base python3-dev
+  macOS:           xcode-select --install
+  Windows:         Microsoft C++ Build Tools, with "Desktop development with C++"
+"""
+
 
 class BuildKernels(build_ext):  # type: ignore[misc]
+    def build_extensions(self) -> None:
+        self._require("a C compiler", "#include <stdlib.h>")
+        self._require("Python's C headers (Python.h)", "#include <Python.h>")
+        super().build_extensions()
+
     def build_extension(self, ext: Extension) -> None:
         msvc = self.compiler.compiler_type == "msvc"
         ext.extra_compile_args = MSVC_FLAGS if msvc else GCC_FLAGS
         ext.include_dirs = ["srjpeg/native"]
+        # Kernels share code through headers, so a changed header must rebuild them.
+        ext.depends = [str(header) for header in Path("srjpeg").rglob("*.h")]
         super().build_extension(ext)
+
+    def _require(self, what: str, source: str) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            probe = Path(folder, "probe.c")
+            probe.write_text(source + "\n")
+            try:
+                self.compiler.compile([str(probe)], output_dir=folder)
+            except (CCompilerError, ExecError, PlatformError, OSError) as error:
+                raise PlatformError(
+                    f"srjpeg needs {what} to build its kernels. Install:\n{WHAT_TO_INSTALL}"
+                ) from error
