@@ -1,0 +1,93 @@
+"""Check the public functions' arguments, and turn them into what the codec takes."""
+
+from __future__ import annotations
+
+import operator
+import os
+import sys
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, cast
+
+from srjpeg import limits
+from srjpeg.options import (
+    BEST_MODEL,
+    DEFAULT_MODEL,
+    SIGN_METHODS,
+    SUBSAMPLINGS,
+    Coding,
+    Resources,
+    all_cores,
+)
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from PIL import Image
+
+File: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+
+
+def integer(name: str, value: int, lowest: int, highest: int | None = None) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    number = operator.index(value)
+    if number < lowest or (highest is not None and number > highest):
+        bounds = f"at least {lowest}" if highest is None else f"from {lowest} to {highest:,}"
+        raise ValueError(f"{name} must be {bounds}, not {number}")
+    return number
+
+
+def subsampling(value: str) -> str:
+    return _choice("subsampling", str(value).replace(":", ""), SUBSAMPLINGS)
+
+
+def colour(value: tuple[int, int, int]) -> tuple[int, int, int]:
+    if not isinstance(value, tuple | list) or len(value) != 3:
+        raise TypeError(f"background must be (red, green, blue), not {value!r}")
+    red, green, blue = (integer("background", level, 0, 255) for level in value)
+    return red, green, blue
+
+
+def coding(signs: str, cascades: int, iterations: int, best: bool) -> Coding:
+    cascades, iterations = integer("cascades", cascades, 1), integer("iterations", iterations, 1)
+    integer("cascades times iterations", cascades * iterations, 1, limits.MAX_SOLVER_STEPS)
+    model = BEST_MODEL if best else DEFAULT_MODEL
+    return Coding(model, _choice("signs", signs, SIGN_METHODS), cascades, iterations)
+
+
+def resources(jobs: int | None, max_pixels: int) -> Resources:
+    cores = all_cores() if jobs is None else integer("jobs", jobs, 1)
+    return Resources(cores, integer("max_pixels", max_pixels, 1))
+
+
+def picture_or_bytes(
+    source: File | Image.Image | NDArray[Any],
+) -> bytes | Image.Image | NDArray[Any]:
+    # Whoever holds an image or an array has imported its module; nobody else should have to.
+    for module, name in (("PIL.Image", "Image"), ("numpy", "ndarray")):
+        if isinstance(source, getattr(sys.modules.get(module), name, ())):
+            return cast("Image.Image | NDArray[Any]", source)
+    return contents(cast(File, source))
+
+
+def contents(source: File) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            return file.read()
+    data = source.read() if hasattr(source, "read") else source
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise TypeError(f"expected a path, bytes or a binary file, not {type(source).__name__}")
+    return bytes(data)
+
+
+def head_and_length(source: File, size: int) -> tuple[bytes, int]:
+    """The first `size` bytes, and how many there are in all."""
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
+        with open(source, "rb") as file:
+            return file.read(size), os.fstat(file.fileno()).st_size
+    data = contents(source)
+    return data[:size], len(data)
+
+
+def _choice(name: str, value: str, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value

@@ -1,0 +1,84 @@
+"""Numbers and byte strings, as the format writes them."""
+
+from collections.abc import Iterable
+
+from srjpeg.errors import DamagedError
+
+Buffer = bytes | memoryview
+_NUMBER_BYTES = 8
+
+
+def numbers(*values: int) -> bytes:
+    """Seven bits a byte, the lowest first; the top bit says that more follow."""
+    out = bytearray()
+    for value in values:
+        while value > 0x7F:
+            out.append(value & 0x7F | 0x80)
+            value >>= 7
+        out.append(value)
+    return bytes(out)
+
+
+def sized(data: bytes) -> bytes:
+    return numbers(len(data)) + data
+
+
+class Reader:
+    """Reads forward through bytes that may be damaged. `what` names them in errors."""
+
+    def __init__(self, data: Buffer, what: str) -> None:
+        self._data = memoryview(data)
+        self._what = what
+        self.position = 0
+
+    @property
+    def left(self) -> int:
+        return len(self._data) - self.position
+
+    def take(self, size: int) -> memoryview:
+        if size > self.left:
+            raise DamagedError(f"damaged: {self._what} ends early")
+        self.position += size
+        return self._data[self.position - size : self.position]
+
+    def byte(self) -> int:
+        return self.take(1)[0]
+
+    def number(self) -> int:
+        value = 0
+        for index in range(_NUMBER_BYTES):
+            byte = self.byte()
+            value |= (byte & 0x7F) << 7 * index
+            if byte < 0x80:
+                return value
+        raise DamagedError(f"damaged: {self._what} holds an endless number")
+
+    def sized(self) -> bytes:
+        return bytes(self.take(self.number()))
+
+
+class Stream:
+    """Reads forward through a series of buffers, each fetched only when it is needed."""
+
+    def __init__(self, buffers: Iterable[Buffer]) -> None:
+        self._buffers = iter(buffers)
+        self._rest = memoryview(b"")
+
+    def take_some(self, most: int) -> memoryview:
+        """At least one byte, and no more than `most`, without a copy."""
+        while not self._rest:
+            buffer = next(self._buffers, None)
+            if buffer is None:
+                raise DamagedError("damaged: the recipe needs more bytes than there are")
+            self._rest = memoryview(buffer)
+        taken, self._rest = self._rest[:most], self._rest[most:]
+        return taken
+
+    def parts(self, size: int) -> Iterable[memoryview]:
+        while size:
+            part = self.take_some(size)
+            size -= len(part)
+            yield part
+
+    def take(self, size: int) -> bytes:
+        return b"".join(self.parts(size))

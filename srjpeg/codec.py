@@ -1,0 +1,196 @@
+"""Encoding and decoding, each the other's mirror.
+
+An image is first made a standard JPEG, so that from there on every source takes the same path.
+"""
+
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import repeat
+from typing import TYPE_CHECKING, Any
+
+from srjpeg import body, container, jpeg, limits, sniff, tiles
+from srjpeg.binary import Buffer
+from srjpeg.body import Body, CodedPicture
+from srjpeg.coefficients import Coefficients, Layout
+from srjpeg.container import Header, Reason
+from srjpeg.errors import DamagedError, SrjpegError, TooLargeError, UnsupportedError
+from srjpeg.jpeg import recipe as recipes
+from srjpeg.options import Options, Resources
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from PIL import Image
+
+_SUBSAMPLINGS: dict[tuple[float, float], str] = {
+    (2, 2): "420",
+    (2, 1): "422",
+    (1, 1): "444",
+    (1, 2): "440",
+    (4, 1): "411",
+    (4, 2): "410",
+}
+
+
+@dataclass(frozen=True)
+class Encoded:
+    data: bytes
+    kind: str
+    notices: tuple[str, ...] = ()
+
+
+def encode(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> Encoded:
+    if options.coding.signs == "fienup":
+        steps = options.coding.cascades * options.coding.iterations
+        limits.check(steps, limits.MAX_SOLVER_STEPS, "solver iterations")
+    if isinstance(source, bytes) and sniff.is_jpeg(source):
+        if options.quality is None:
+            return _repack(source, options)
+        encoded = _encode_image(source, options)
+        notice = f"re-encoded at quality {options.quality}, which loses quality; omit -q to keep it"
+        return replace(encoded, notices=(notice, *encoded.notices))
+    return _encode_image(source, options)
+
+
+def decode(data: bytes, resources: Resources) -> bytes:
+    """The JPEG that a .srj file holds, after every check."""
+    header, contents = _open(data, resources)
+    pictures = (
+        tiles.decode(coded.layout, coded.tiles, container.coding_of(header), shares)
+        for coded, shares in zip(contents.pictures, _shares(resources), strict=False)
+    )
+    out = io.BytesIO()
+
+    def append(part: Buffer) -> None:
+        if out.tell() + len(part) > header.original_bytes:
+            raise DamagedError("damaged: it decodes to more bytes than the original had")
+        out.write(part)
+
+    _rebuild(header, contents, pictures, append)
+    original = out.getvalue()
+    if len(original) != header.original_bytes or body.digest(original) != contents.digest:
+        raise DamagedError("damaged: what it decodes to does not have the original's hash")
+    return original
+
+
+def _encode_image(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> Encoded:
+    from srjpeg import pixels
+
+    if isinstance(source, bytes) and not source:
+        raise DamagedError("the file is empty")
+    picture = pixels.read(source, options)
+    standard, notices = jpeg.standard_jpeg(picture.coefficients, picture.segments), picture.notices
+    del picture  # there is no room for two copies of the coefficients
+    try:
+        return Encoded(_model(standard, "image", options), "image", notices)
+    except jpeg.CannotModel as error:
+        raise TooLargeError(f"cannot be encoded: {error.reason}") from error
+
+
+def _repack(original: bytes, options: Options) -> Encoded:
+    for flag, is_given in (("--strip", options.strip), ("--subsampling", options.subsampling)):
+        if is_given:
+            raise UnsupportedError(f"{flag} cannot apply to a JPEG kept byte for byte; add -q")
+    try:
+        data = _model(original, "jpeg", options)
+    except jpeg.CannotModel as error:
+        return _store(original, error.reason, error.size, options)
+    if len(data) > 4 * len(original):
+        header = container.read_header(data)
+        size = jpeg.Size(header.width or 0, header.height or 0, header.components or 0)
+        stored = _store(original, Reason.NO_GAIN, size, options)
+        if len(stored.data) < len(data):
+            return stored
+    return Encoded(data, "jpeg")
+
+
+def _model(original: bytes, kind: str, options: Options) -> bytes:
+    split = jpeg.split(original, options.resources.max_pixels)
+    recipe, layout = split.recipe, split.pictures[0].layout
+    size = jpeg.Size(recipe.width, recipe.height, len(layout.components))
+    if len(recipes.write(recipe)) > limits.MAX_RECIPE_BYTES:
+        raise jpeg.CannotModel(Reason.STRUCTURE, size)
+    coded = [
+        CodedPicture(p.layout, tiles.encode(p, options.coding, shares, verify=options.verify))
+        for p, shares in zip(split.pictures, _shares(options.resources), strict=False)
+    ]
+    header = replace(
+        container.with_coding(_header(kind, original, size), options.coding),
+        subsampling=_subsampling(layout),
+        quality=recipe.quality or None,
+    )
+    data = container.write(header, body.write(original, recipe, split.literals, coded))
+
+    # The tiles have proved themselves. The rest is cheap enough to prove even unasked.
+    header, contents = _open(data, options.resources)
+    if contents.pictures != coded or not _rebuilds(original, header, contents, split.pictures):
+        raise jpeg.CannotModel(Reason.DAMAGED, size)
+    return data
+
+
+def _store(original: bytes, reason: Reason, size: jpeg.Size, options: Options) -> Encoded:
+    header = replace(_header("stored", original, size), reason=reason)
+    data = container.write(header, body.write(original, None, [original], []))
+    if not _rebuilds(original, *_open(data, options.resources), []):
+        raise SrjpegError("verification failed: the result does not decode to the input")
+    return Encoded(data, "stored", (f"stored without modelling: {reason}",))
+
+
+def _open(data: bytes, resources: Resources) -> tuple[Header, Body]:
+    header, inside = container.read(data)
+    if header.kind != "stored":
+        container.coding_of(header)
+    return header, body.read(header, inside, resources.max_pixels)
+
+
+def _rebuild(
+    header: Header,
+    contents: Body,
+    pictures: Iterator[Coefficients],
+    sink: Callable[[Buffer], object],
+) -> None:
+    if contents.recipe:
+        jpeg.join(contents.recipe, contents.literals, pictures, sink)
+    else:
+        for part in contents.literals.parts(header.original_bytes):
+            sink(part)
+
+
+def _rebuilds(
+    original: bytes, header: Header, contents: Body, pictures: list[Coefficients]
+) -> bool:
+    """Whether decoding gives the original, compared as it comes so that no copy is made."""
+    position = 0
+
+    def compare(part: Buffer) -> None:
+        nonlocal position
+        if not original.startswith(part, position):
+            raise DamagedError("differs from the original")
+        position += len(part)
+
+    try:
+        _rebuild(header, contents, iter(pictures), compare)
+    except DamagedError:
+        return False
+    return position == header.original_bytes == len(original)
+
+
+def _shares(resources: Resources) -> Iterator[Resources]:
+    """Resources for each picture in turn. Progress is that of the main one."""
+    yield resources
+    yield from repeat(replace(resources, progress=None))
+
+
+def _header(kind: str, original: bytes, size: jpeg.Size) -> Header:
+    width, height, components = size
+    return Header(
+        kind=kind, width=width, height=height, components=components, original_bytes=len(original)
+    )
+
+
+def _subsampling(layout: Layout) -> str | None:
+    first, *others = layout.components
+    if not others:
+        return None
+    ratios = {(first.horizontal / c.horizontal, first.vertical / c.vertical) for c in others[:2]}
+    return _SUBSAMPLINGS.get(ratios.pop(), "other") if len(ratios) == 1 else "other"

@@ -1,0 +1,156 @@
+"""Find the JPEGs within a JPEG's metadata and trailer: thumbnails, previews, depth and gain maps."""
+
+import base64
+import heapq
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, takewhile
+from os.path import commonprefix
+
+from srjpeg import limits
+from srjpeg.jpeg import markers
+from srjpeg.jpeg.markers import EOI, Segment
+from srjpeg.jpeg.parsing import CannotModel, Parsed, parse
+
+Span = tuple[int, int]
+
+# Some cameras overwrite the first byte of a preview, so the search is for the second.
+_BINARY_START = re.compile(rb"\xd8\xff[\xc0-\xc4\xdb\xdd\xe0-\xef\xfe]")
+_BASE64_START = re.compile(rb"/9j/")
+_BASE64_LINE = re.compile(rb"([A-Za-z0-9+/]*)(&#xA;|&#10;|\r?\n)?")
+_MOST_ATTEMPTS = 256
+_MOST_PIECES = 2048
+_LONGEST_SEGMENT_HEADER = 128
+_COUNTER_BYTES = 12  # what may follow the identifier that a series of segments shares
+
+
+@dataclass(frozen=True)
+class Found:
+    """A JPEG, or its base64, made of these pieces of the data searched."""
+
+    parsed: Parsed
+    size: int
+    pieces: list[Span]
+    is_base64: bool
+
+
+class Finder:
+    """Searches one file, and keeps all that it finds there within the limits."""
+
+    def __init__(self, max_pixels: int) -> None:
+        self._pixels = max_pixels
+        self._pictures = limits.MAX_EMBEDDED
+        self._attempts = _MOST_ATTEMPTS
+
+    def search(self, data: memoryview, position: int) -> Iterator[Found]:
+        """The JPEGs from `position` on, in order and without overlap."""
+        segments = list(islice(_leading_segments(data, position), limits.MAX_SEGMENTS))
+        for start, is_base64 in _starts(data, position):
+            if not self._pictures or not self._attempts:
+                return
+            if start < position:
+                continue
+            if found := self._best(data, _gatherings(data, segments, start), is_base64):
+                layout = found.parsed.outline.layout()
+                self._pixels -= padded_pixels(layout.width, layout.height)
+                self._pictures -= 1
+                position = found.pieces[-1][1]
+                yield found
+
+    def _best(self, data: memoryview, ways: Iterator[list[Span]], is_base64: bool) -> Found | None:
+        """The first way to gather a whole JPEG; failing that, what the first way gives."""
+        fallback = None
+        for number, spans in enumerate(ways):
+            if not self._attempts:
+                break
+            self._attempts -= 1
+            found = self._attempt(data, spans, is_base64)
+            if found and found.parsed.is_whole:
+                return found
+            if number == 0:
+                fallback = found
+        return fallback
+
+    def _attempt(self, data: memoryview, spans: list[Span], is_base64: bool) -> Found | None:
+        if is_base64:
+            spans = list(islice(_base64_lines(data, spans), _MOST_PIECES))
+            spans = _trim(spans, sum(end - start for start, end in spans) // 4 * 4)
+        parts = [data[start:end] for start, end in spans]
+        jpeg = parts[0] if len(parts) == 1 else memoryview(b"".join(parts))
+        if is_base64:
+            jpeg = memoryview(base64.b64decode(jpeg))
+        try:
+            parsed = parse(jpeg, 2, self._pixels)
+        except CannotModel:
+            return None
+        layout = parsed.outline.layout()
+        if padded_pixels(layout.width, layout.height) > self._pixels:
+            return None
+        if is_base64:
+            return Found(parsed, len(jpeg), spans, True)
+        return Found(parsed, parsed.end, _trim(spans, parsed.end), False)
+
+
+def padded_pixels(width: int, height: int) -> int:
+    """What an embedded picture counts against the limit: a sliver takes whole MCUs too."""
+    return max(width, 32) * max(height, 32)
+
+
+def _starts(data: memoryview, position: int) -> Iterator[tuple[int, bool]]:
+    binary = ((match.start() - 1, False) for match in _BINARY_START.finditer(data, position + 1))
+    text = ((match.start(), True) for match in _BASE64_START.finditer(data, position))
+    return heapq.merge(binary, text)
+
+
+def _leading_segments(data: memoryview, position: int) -> Iterator[Segment]:
+    """The segments that follow one another from `position` on."""
+    while data[position : position + 1] == b"\xff":
+        segment = markers.next_segment(data, position)
+        if not segment or segment.marker in (markers.SOI, EOI):
+            return
+        yield segment
+        position = segment.end
+
+
+def _gatherings(data: memoryview, segments: list[Segment], start: int) -> Iterator[list[Span]]:
+    """Guesses at where a JPEG lies: in one piece, or spread over a series of like segments."""
+    index = bisect_right(segments, start, key=lambda segment: segment.end)
+    if index == len(segments):
+        yield [(start, len(data))]
+        return
+    first = segments[index]
+    yield [(start, first.end)]
+    later = segments[index + 1 : index + _MOST_PIECES]
+    series = list(takewhile(lambda segment: segment.marker == first.marker, later))
+    if not series:
+        return
+    heads = [bytes(data[s.body][:_LONGEST_SEGMENT_HEADER]) for s in (first, series[0])]
+    shared = len(commonprefix(heads))
+    guesses = (start - first.body.start, *range(shared, shared + _COUNTER_BYTES), 0)
+    for skip in dict.fromkeys(guesses):
+        if 0 <= skip <= _LONGEST_SEGMENT_HEADER:
+            rest = [(s.body.start + skip, s.end) for s in series if s.body.start + skip < s.end]
+            yield [(start, first.end), *rest]
+
+
+def _base64_lines(data: memoryview, spans: list[Span]) -> Iterator[Span]:
+    """The base64 at the start of the spans, without line breaks or final padding."""
+    for position, end in spans:
+        while position < end:
+            line = _BASE64_LINE.match(data, position, end)
+            if not line or not line[0]:
+                return
+            yield line.span(1)
+            position = line.end()
+
+
+def _trim(spans: list[Span], size: int) -> list[Span]:
+    """The first `size` bytes of the spans."""
+    kept = []
+    for start, end in spans:
+        if size > 0 and end > start:
+            kept.append((start, min(end, start + size)))
+        size -= end - start
+    return kept
