@@ -23,97 +23,144 @@ static const int16_t BASIS[8][8] = {
     {2260, -6436, 9633, -11363, 11363, -9633, 6436, -2260},
 };
 
+enum { MAX_WIDTH = 2048 };
+
 typedef struct {
     const uint8_t *samples;
     Py_ssize_t height, width;
-    const int32_t *weights; /* NULL for gray samples */
-    int across, down;       /* pixels per sample of the component: 1 or 2 */
+    Py_ssize_t rows, columns; /* of blocks */
+    const int32_t *weights;   /* NULL for gray samples */
+    int across, down;         /* pixels per sample of the component: 1 or 2 */
 } Window;
 
 SRJ_INLINE Py_ssize_t at_most(Py_ssize_t value, Py_ssize_t limit) {
     return value < limit ? value : limit;
 }
 
-/* Past the window's edge, its last row and column repeat. */
-SRJ_INLINE int32_t pixel(const Window *window, Py_ssize_t y, Py_ssize_t x) {
-    Py_ssize_t at = at_most(y, window->height - 1) * window->width + at_most(x, window->width - 1);
-    const int32_t *w = window->weights;
-    if (!w) return window->samples[at];
-    const uint8_t *rgb = window->samples + 3 * at;
-    return (w[0] * rgb[0] + w[1] * rgb[1] + w[2] * rgb[2] + w[3]) >> 16;
+/* A row at full resolution. Past the window's edges, its last row and column repeat. */
+SRJ_INLINE void pixel_row(Window window, Py_ssize_t y, int16_t *restrict row) {
+    Py_ssize_t start = at_most(y, window.height - 1) * window.width;
+    if (window.weights) {
+        const uint8_t *rgb = window.samples + 3 * start;
+        const int32_t *w = window.weights;
+        for (Py_ssize_t x = 0; x < window.width; x++, rgb += 3)
+            row[x] = (int16_t)((w[0] * rgb[0] + w[1] * rgb[1] + w[2] * rgb[2] + w[3]) >> 16);
+    } else {
+        for (Py_ssize_t x = 0; x < window.width; x++) row[x] = window.samples[start + x];
+    }
+    for (Py_ssize_t x = window.width; x < 8 * window.columns * window.across; x++)
+        row[x] = row[window.width - 1];
 }
 
-/* Halves round down and up in alternate columns, which leaves the colours unbiased. */
-SRJ_INLINE int32_t sample(const Window *window, Py_ssize_t y, Py_ssize_t x) {
-    if (window->across == 1) return pixel(window, y, x);
-    int32_t odd = (int32_t)(x & 1);
-    if (window->down == 1) return (pixel(window, y, 2 * x) + pixel(window, y, 2 * x + 1) + odd) >> 1;
-    y = 2 * at_most(y, (window->height - 1) / 2); /* libjpeg pads rows after it averages them */
-    return (pixel(window, y, 2 * x) + pixel(window, y, 2 * x + 1) + pixel(window, y + 1, 2 * x) +
-            pixel(window, y + 1, 2 * x + 1) + 1 + odd) >> 2;
-}
-
-/* Transforms the columns of `in` into the rows of `out`. */
-SRJ_INLINE void dct_pass(const int16_t *in, int16_t *out, int shift) {
-    for (int frequency = 0; frequency < 8; frequency++) {
-        int32_t sums[8] = {0};
-        for (int i = 0; i < 8; i++)
-            for (int line = 0; line < 8; line++) sums[line] += BASIS[frequency][i] * in[8 * i + line];
-        for (int line = 0; line < 8; line++)
-            out[8 * line + frequency] = (int16_t)((sums[line] + (1 << (shift - 1))) >> shift);
+/* A subsampled row. Halves round down and up in alternate columns, to leave colours unbiased. */
+SRJ_INLINE void sample_row(Window window, Py_ssize_t y, int16_t *restrict row) {
+    if (window.across == 1) {
+        pixel_row(window, y, row);
+        return;
+    }
+    int16_t upper[MAX_WIDTH], lower[MAX_WIDTH];
+    /* libjpeg repeats the last row after averaging, not before. */
+    y = window.down * at_most(y, (window.height - 1) / window.down);
+    pixel_row(window, y, upper);
+    pixel_row(window, y + window.down - 1, lower);
+    int bias = window.down - 1;
+    for (int x = 0; x < 8 * window.columns; x++) {
+        int sum = upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1];
+        row[x] = (int16_t)((sum + (x & 1 ? 2 : bias)) >> 2);
     }
 }
 
-static void code_block(Window window, Py_ssize_t top, Py_ssize_t left, const uint16_t *steps,
-                       int16_t *levels) {
-    int16_t transposed[64], halfway[64], spectrum[64];
-    for (int y = 0; y < 8; y++)
-        for (int x = 0; x < 8; x++)
-            transposed[8 * x + y] = (int16_t)(sample(&window, top + y, left + x) - 128);
-    dct_pass(transposed, halfway, 11); /* keeps two extra bits */
-    dct_pass(halfway, spectrum, 15);   /* eight times the orthonormal DCT, transposed */
+/* Transforms each row of `in` into a column of `out`. */
+SRJ_INLINE void dct_pass(const int16_t *restrict in, int16_t *restrict out, int shift) {
+    for (int frequency = 0; frequency < 8; frequency++)
+        for (int line = 0; line < 8; line++) {
+            int32_t sum = 1 << (shift - 1);
+            for (int i = 0; i < 8; i++) sum += BASIS[frequency][i] * in[8 * line + i];
+            out[8 * frequency + line] = (int16_t)(sum >> shift);
+        }
+}
+
+/* Rounds halves away from zero. Adding `halves` keeps every quotient clear of a whole number by
+ * far more than a float's error, so this is exactly the integer division. */
+SRJ_INLINE void quantise(const int16_t *restrict spectrum, const float *restrict halves,
+                         const float *restrict reciprocals, int16_t *restrict levels) {
     for (int i = 0; i < 64; i++) {
-        int32_t value = spectrum[8 * (i % 8) + i / 8], divisor = 8 * steps[i];
-        levels[i] = (int16_t)((value + (value < 0 ? -divisor : divisor) / 2) / divisor);
+        int32_t value = spectrum[i], magnitude = value < 0 ? -value : value;
+        int32_t level = (int32_t)(((float)magnitude + halves[i]) * reciprocals[i]);
+        levels[i] = (int16_t)(value < 0 ? -level : level);
     }
 }
 
-static int valid(const Py_buffer *steps, int channel, int across, int down) {
-    int ok = steps->len == 128 && 0 <= channel && channel < 3;
-    for (int i = 0; ok && i < 64; i++) ok = ((const uint16_t *)steps->buf)[i] != 0;
-    return ok && 1 <= down && down <= across && across <= 2;
+SRJ_INLINE void code_window(Window window, const uint16_t *steps, int16_t *levels) {
+    int16_t strip[8][MAX_WIDTH], block[64], halfway[64];
+    float halves[64], reciprocals[64];
+    for (int i = 0; i < 64; i++) {
+        halves[i] = 4.0f * steps[i] + 0.5f;
+        reciprocals[i] = 1.0f / (8.0f * steps[i]);
+    }
+    for (Py_ssize_t row = 0; row < window.rows; row++) {
+        for (int y = 0; y < 8; y++) sample_row(window, 8 * row + y, strip[y]);
+        for (Py_ssize_t column = 0; column < window.columns; column++, levels += 64) {
+            for (int y = 0; y < 8; y++)
+                for (int x = 0; x < 8; x++) block[8 * y + x] = strip[y][8 * column + x] - 128;
+            dct_pass(block, halfway, 11); /* keeps two extra bits */
+            dct_pass(halfway, block, 15); /* eight times the orthonormal DCT */
+            quantise(block, halves, reciprocals, levels);
+        }
+    }
+}
+
+static void code_window_portably(Window window, const uint16_t *steps, int16_t *levels) {
+    code_window(window, steps, levels);
+}
+
+#ifdef SRJ_X86
+SRJ_TARGET_BEGIN(SRJ_AVX2)
+static void code_window_avx2(Window window, const uint16_t *steps, int16_t *levels) {
+    code_window(window, steps, levels);
+}
+SRJ_TARGET_END
+#else
+#define code_window_avx2 code_window_portably
+#endif
+
+/* Completes the window, if the arrays fit it. */
+static int lay_out(Window *window, int channel, const Py_buffer *samples, const Py_buffer *steps,
+                   const Py_buffer *blocks) {
+    if (window->width < 1 || window->width > MAX_WIDTH || window->height < 1 ||
+        window->height > samples->len / window->width || channel < 0 || channel > 2 ||
+        window->down < 1 || window->down > window->across || window->across > 2 || steps->len != 128)
+        return 0;
+    for (int i = 0; i < 64; i++)
+        if (!((const uint16_t *)steps->buf)[i]) return 0;
+    Py_ssize_t pixels = window->height * window->width;
+    window->samples = samples->buf;
+    window->weights = samples->len == 3 * pixels ? YCBCR[channel] : NULL;
+    window->rows = (window->height - 1) / (8 * window->down) + 1;
+    window->columns = (window->width - 1) / (8 * window->across) + 1;
+    return blocks->len == window->rows * window->columns * 128;
 }
 
 static PyObject *transform(PyObject *Py_UNUSED(module), PyObject *args) {
     Py_buffer samples, steps, blocks;
     Window window;
-    int channel;
-    if (!PyArg_ParseTuple(args, "y*(nn)i(ii)y*w*", &samples, &window.height, &window.width, &channel,
-                          &window.across, &window.down, &steps, &blocks))
+    int kernel, channel;
+    if (!PyArg_ParseTuple(args, "iy*(nn)i(ii)y*w*", &kernel, &samples, &window.height, &window.width,
+                          &channel, &window.across, &window.down, &steps, &blocks))
         return NULL;
-    int ok = valid(&steps, channel, window.across, window.down) && window.height > 0 &&
-             window.width > 0 && window.height <= samples.len / window.width;
-    Py_ssize_t rows = 0, columns = 0, pixels = 0;
-    if (ok) {
-        pixels = window.height * window.width;
-        rows = (window.height - 1) / (8 * window.down) + 1;
-        columns = (window.width - 1) / (8 * window.across) + 1;
-        ok = (samples.len == pixels || samples.len == 3 * pixels) && blocks.len == rows * columns * 128;
-    }
-    if (ok) {
-        window.samples = samples.buf;
-        window.weights = samples.len == pixels ? NULL : YCBCR[channel];
-        int16_t *levels = blocks.buf;
+    int fits = lay_out(&window, channel, &samples, &steps, &blocks);
+    if (fits) {
         Py_BEGIN_ALLOW_THREADS
-        for (Py_ssize_t row = 0; row < rows; row++)
-            for (Py_ssize_t column = 0; column < columns; column++, levels += 64)
-                code_block(window, 8 * row, 8 * column, steps.buf, levels);
+        if (kernel == KERNEL_SCALAR)
+            code_window_portably(window, steps.buf, blocks.buf);
+        else
+            code_window_avx2(window, steps.buf, blocks.buf);
         Py_END_ALLOW_THREADS
     }
     PyBuffer_Release(&samples);
     PyBuffer_Release(&steps);
     PyBuffer_Release(&blocks);
-    if (!ok) return PyErr_Format(PyExc_ValueError, "the arrays do not fit the window");
+    if (!fits) return PyErr_Format(PyExc_ValueError, "the arrays do not fit the window");
     Py_RETURN_NONE;
 }
 

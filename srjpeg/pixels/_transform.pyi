@@ -2,6 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 def transform(
+    kernel: int,
     samples: NDArray[np.uint8],
     shape: tuple[int, int],
     channel: int,
