@@ -31,10 +31,10 @@ class Progress:
         self.shown = False
         messages.show_status("")
 
-    def advance(self) -> None:
+    def advance(self, under_way: float = 0) -> None:
         """Count a step as done."""
         self._done += 1
-        self.update(0)
+        self.update(under_way)
 
     def update(self, under_way: float) -> None:
         """Show how many steps' worth is done beyond the finished ones. Any thread may call this."""

@@ -1,0 +1,6 @@
+"""`python -m srjpeg`."""
+
+from srjpeg.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""Running a command's tasks, and reporting on them in the order of the inputs."""
+
+from collections import deque
+from contextlib import closing
+from dataclasses import dataclass
+
+import click
+
+from srjpeg.cli import messages
+from srjpeg.cli.executor import Executor, InProcess
+from srjpeg.cli.progress import Progress
+from srjpeg.cli.reporting import Report
+from srjpeg.cli.task import STANDARD_STREAM, Outcome, Task, Work
+from srjpeg.cli.walking import Inputs
+from srjpeg.options import Resources, all_cores
+
+
+@dataclass(frozen=True)
+class Batch:
+    """How a batch runs and what it prints, as the flags of the same names say."""
+
+    recursive: bool
+    jobs: int | None
+    scheduler: str | None
+    max_pixels: int
+    json: bool
+    quiet: bool
+    verbose: bool
+
+    def run(self, work: Work, inputs: Inputs) -> None:
+        """Ends the command, with status 1 if any file failed."""
+        if self.scheduler is not None and any(map(_uses_standard_streams, inputs.tasks)):
+            raise click.UsageError("--scheduler cannot be used with stdin or stdout")
+        many = inputs.walked or len(inputs.tasks) > 1
+        report = Report(
+            json=self.json,
+            notices=not self.quiet,
+            successes=not self.quiet and (self.verbose or (not many and messages.on_terminal())),
+        )
+        try:
+            self._execute(work, inputs.tasks, report)
+        finally:
+            if many and not self.quiet:
+                messages.say(report.summary(len(inputs.tasks), inputs.passed_over))
+        raise click.exceptions.Exit(1 if report.failed else 0)
+
+    def _execute(self, work: Work, tasks: list[Task], report: Report) -> None:
+        unreported = deque(tasks)
+        pending = [task for task in tasks if task.outcome is None]
+        under_way: dict[int, float] = {}
+        try:
+            _report_in_order(unreported, report)
+            with (
+                Progress(len(pending), quiet=self.quiet) as progress,
+                closing(self._executor(len(pending)).run(work, pending)) as events,
+            ):
+                for index, news in events:
+                    if isinstance(news, Outcome):
+                        pending[index].outcome = news
+                        under_way.pop(index, None)
+                        progress.advance(sum(under_way.values()))
+                        _report_in_order(unreported, report)
+                    else:
+                        under_way[index] = news
+                        progress.update(sum(under_way.values()))
+        finally:
+            # Files may be done, and deleted, beyond one that a stop left unfinished.
+            _report_in_order(deque(task for task in unreported if task.outcome), report)
+
+    def _executor(self, count: int) -> Executor:
+        if self.scheduler is not None and count:
+            from srjpeg.cli.cluster import Cluster
+
+            return Cluster(self.scheduler, Resources(self.jobs or 1, self.max_pixels))
+        resources = Resources(self.jobs or all_cores(), self.max_pixels)
+        if count > 1 and resources.jobs > 1:
+            from srjpeg.cli.pool import Pool
+
+            return Pool(resources)
+        return InProcess(resources)
+
+
+def _report_in_order(unreported: deque[Task], report: Report) -> None:
+    while unreported and (outcome := unreported[0].outcome):
+        task = unreported.popleft()
+        task.outcome = None  # so that a long batch holds on to nothing but names
+        report.add(task, outcome)
+
+
+def _uses_standard_streams(task: Task) -> bool:
+    return STANDARD_STREAM in (task.input, task.output)

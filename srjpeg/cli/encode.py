@@ -1,0 +1,154 @@
+"""`srjpeg encode`."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from srjpeg import limits, options, sniff
+from srjpeg.cli import flags, messages, naming, reading
+from srjpeg.cli.batch import Batch
+from srjpeg.cli.conversion import Conversion, Product
+from srjpeg.cli.destination import Destination
+from srjpeg.options import Coding, Options, Resources
+
+
+@dataclass(frozen=True)
+class Encoding(Conversion):
+    options: Options
+
+    def convert(self, data: bytes, resources: Resources) -> Product:
+        from srjpeg import codec
+
+        encoded = codec.encode(data, replace(self.options, resources=resources))
+        return Product(encoded.data, encoded.kind, encoded.notices)
+
+    def is_lossless(self, data: bytes) -> bool:
+        return self.options.quality is None and sniff.is_jpeg(data[: reading.HEAD_BYTES])
+
+    def prove(self, data: bytes, output: str, resources: Resources) -> str | None:
+        from srjpeg import codec
+
+        kind = reading.header(output).kind
+        return kind if codec.decode(reading.read(output).data, resources) == data else None
+
+
+def _colour(text: str) -> tuple[int, int, int]:
+    from PIL import ImageColor
+
+    try:
+        red, green, blue = ImageColor.getrgb(text)[:3]
+        if max(red, green, blue) <= 255:
+            return red, green, blue
+    except ValueError:
+        pass
+    raise click.BadParameter(f"{text!r} is not a colour; try black or '#336699'")
+
+
+@click.command(short_help="Repack JPEGs without loss, or encode other images.")
+@flags.files("INPUT... | INPUT OUTPUT.srj")
+@click.option(
+    "-q",
+    "--quality",
+    type=click.IntRange(1, 100),
+    metavar="N",
+    help=f"Lossy, on libjpeg's scale; {options.DEFAULT_QUALITY} for images that aren't JPEG.",
+)
+@flags.subsampling
+@click.option("--strip", is_flag=True, help="Leave EXIF, XMP and comments out of a lossy encode.")
+@click.option(
+    "--background",
+    type=_colour,
+    metavar="COLOUR",
+    help="What shows through transparency, as a name or #rrggbb; default white.",
+)
+@click.option(
+    "--frame",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="The frame of an animation, or the page, counted from 0.",
+)
+@click.option("--best", is_flag=True, help="The larger model: smaller files, slower both ways.")
+@click.option(
+    "--signs",
+    type=click.Choice(options.SIGN_METHODS),
+    default=Coding.signs,
+    help=f"How signs are stored; default {Coding.signs}. fienup, the paper's solver, is slow.",
+)
+@click.option(
+    "--cascades",
+    type=click.IntRange(min=1),
+    metavar="N",
+    default=Coding.cascades,
+    help=f"fienup's cascades; default {Coding.cascades}.",
+)
+@click.option(
+    "--iterations",
+    type=click.IntRange(min=1),
+    metavar="N",
+    default=Coding.iterations,
+    help=f"fienup's iterations per cascade; default {Coding.iterations}.",
+)
+@click.option("--no-verify", is_flag=True, help="Don't check each file by decoding it.")
+@flags.destination
+@flags.batch
+def encode(paths: tuple[str, ...], destination: Destination, batch: Batch, **coding: Any) -> None:
+    """Encode each INPUT to INPUT.srj. - is stdin or stdout.
+
+    A JPEG is repacked, and decodes to the identical bytes. Any other image, and a JPEG with -q,
+    is encoded with a JPEG's loss. In folders, only JPEGs are taken unless -q is given.
+    """
+    settings = _options(**coding)
+    if destination.remove and settings.quality is not None:
+        raise click.UsageError("--rm cannot be used with -q: the originals could not be restored")
+    if destination.remove and not settings.verify:
+        raise click.UsageError("--rm cannot be used with --no-verify")
+    paths, output = destination.split(paths, batch, is_output=naming.is_srj)
+
+    def wanted(path: str) -> bool:
+        taken = _is_input(reading.head(path), lossy=settings.quality is not None)
+        if not taken and naming.extension(path) in naming.JPEG_EXTENSIONS and not batch.quiet:
+            messages.report(path, "skipped: not a JPEG, despite its name")
+        return taken
+
+    inputs = destination.plan(
+        paths, output, batch, wanted, lambda path: naming.encoded(os.path.basename(path))
+    )
+    batch.run(Encoding(destination.remove, settings), inputs)
+
+
+def _options(
+    *,
+    best: bool,
+    signs: str,
+    cascades: int,
+    iterations: int,
+    no_verify: bool,
+    background: tuple[int, int, int] | None,
+    **picture: Any,
+) -> Options:
+    coding = Coding(options.BEST_MODEL if best else options.DEFAULT_MODEL, signs)
+    if signs == "fienup":
+        if cascades * iterations > limits.MAX_SOLVER_STEPS:
+            raise click.UsageError(
+                f"--cascades times --iterations is over {limits.MAX_SOLVER_STEPS:,}"
+            )
+        coding = replace(coding, cascades=cascades, iterations=iterations)
+    else:
+        for name in ("cascades", "iterations"):
+            if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
+                messages.say(f"--{name} has no effect without --signs fienup")
+    background = background or Options.background
+    return Options(**picture, background=background, verify=not no_verify, coding=coding)
+
+
+def _is_input(head: bytes, *, lossy: bool) -> bool:
+    if sniff.is_jpeg(head):
+        return True
+    if lossy:
+        from srjpeg import pixels
+
+        return pixels.is_image(head)
+    return False

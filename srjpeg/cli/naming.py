@@ -1,0 +1,51 @@
+"""Which argument is the output, and what an output is called when none is named."""
+
+import os
+import re
+from collections.abc import Callable
+
+from srjpeg.cli.task import STANDARD_STREAM
+
+SUFFIX = ".srj"
+JPEG_EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
+
+# Unlike os.path.splitext, this leaves alone the tail of "scan.001" and of "at 10.15.32 AM".
+_FORMAT_EXTENSION = re.compile(r"(?<=.)\.[A-Za-z][A-Za-z0-9]{0,4}\Z", re.DOTALL)
+
+
+def is_srj(path: str) -> bool:
+    return path[-len(SUFFIX) :].lower() == SUFFIX
+
+
+def extension(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def split_output(
+    arguments: tuple[str, ...], is_output: Callable[[str], bool]
+) -> tuple[tuple[str, ...], str | None]:
+    """The inputs, and the output if the second of two arguments is one."""
+    if len(arguments) == 2 and (arguments[1] == STANDARD_STREAM or is_output(arguments[1])):
+        return arguments[:1], STANDARD_STREAM if arguments[1] == "/dev/stdout" else arguments[1]
+    return arguments, None
+
+
+def encoded(name: str) -> str:
+    return name + SUFFIX
+
+
+def restored(name: str, *, recursive: bool) -> str:
+    """The name for a repacked JPEG's original bytes."""
+    stem = _stem(name)
+    if stem == name:
+        return derived(name, ".jpg")
+    return stem if recursive or extension(stem) else stem + ".jpg"
+
+
+def derived(name: str, new_extension: str) -> str:
+    """The name for a picture that is not the original file, and must not pose as it."""
+    return _FORMAT_EXTENSION.sub(".decoded", _stem(name)) + new_extension
+
+
+def _stem(name: str) -> str:
+    return name[: -len(SUFFIX)] if is_srj(name) and len(name) > len(SUFFIX) else name

@@ -1,0 +1,73 @@
+"""The `srjpeg` command group, and the last stop for anything that goes wrong."""
+
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from srjpeg.cli import messages
+from srjpeg.cli.analyze import analyze
+from srjpeg.cli.decode import decode
+from srjpeg.cli.encode import encode
+from srjpeg.cli.info import info
+from srjpeg.cli.verify import verify
+from srjpeg.container import FORMAT_VERSION
+
+
+def _print_version(context: click.Context, _option: click.Parameter, asked: bool) -> None:
+    if asked and not context.resilient_parsing:
+        from importlib.metadata import version
+
+        from srjpeg import simd
+
+        details = f"format {FORMAT_VERSION}, {simd.name()} kernel"
+        messages.print_line(f"srjpeg {version('srjpeg')} ({details})")
+        context.exit()
+
+
+@click.group(
+    "srjpeg",
+    commands=[encode, decode, verify, info, analyze],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option(
+    "-V",
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version, the format version and the instruction set in use.",
+)
+def program() -> None:
+    """Make JPEGs smaller and give back the identical bytes, or encode any other image.
+
+    \b
+      srjpeg encode photo.jpg             writes photo.jpg.srj
+      srjpeg decode photo.jpg.srj         writes photo.jpg
+      srjpeg encode -r photos -o archive  every JPEG in a folder
+      srjpeg encode scan.png -q 80        lossy, as a JPEG of quality 80 is
+    """
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, by default the process's own, and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: messages.say(f"warning: {message}")
+            return program.main(arguments, prog_name="srjpeg", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        messages.say(error.format_message())
+        return error.exit_code
+    except messages.StdoutError as error:
+        reason = error.__cause__ or error
+        if not isinstance(reason, BrokenPipeError):  # `| head` has simply seen enough
+            messages.say(f"cannot write to stdout: {messages.cause(reason)}")
+    except click.Abort:
+        messages.say("nothing done")
+    except Exception as error:
+        messages.say(messages.cause(error))
+    return 1

@@ -1,0 +1,90 @@
+"""What a batch says about each file, and in closing."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from srjpeg.cli import messages
+from srjpeg.cli.task import STANDARD_STREAM, Outcome, Task
+
+
+@dataclass
+class Report:
+    json: bool
+    notices: bool
+    successes: bool
+    _counts: Counter[str] = field(default_factory=Counter)
+    _removed: int = 0
+    _before: int = 0
+    _after: int = 0
+
+    @property
+    def failed(self) -> int:
+        return self._counts["failed"]
+
+    def add(self, task: Task, outcome: Outcome) -> None:
+        verdict = _verdict(outcome)
+        self._counts[verdict] += 1
+        self._removed += outcome.removed
+        if verdict in ("lossless", "lossy"):
+            self._before += outcome.input_bytes or 0
+            self._after += outcome.output_bytes or 0
+        for notice in outcome.notices if self.notices else ():
+            messages.report(task.input, notice)
+        if outcome.error is not None:
+            messages.report(task.input, outcome.error)
+        elif self.successes:
+            messages.report(task.input, _success(task, outcome))
+        if self.json:
+            messages.print_json(_record(task, outcome))
+
+    def summary(self, tasks: int, passed_over: int) -> str:
+        counts = self._counts + Counter(skipped=passed_over)
+        parts = [f"{counts[word]:,} {word}" for word in ("lossless", "lossy", "skipped", "failed")]
+        if unfinished := tasks - self._counts.total():
+            parts.append(f"{unfinished:,} not done")
+        clauses = [f"{messages.plural(tasks + passed_over, 'file')}: {', '.join(parts)}"]
+        if self._after:
+            clauses.append(_sizes(self._before, self._after))
+        elif self._before:
+            clauses.append(f"{messages.size(self._before)} verified")
+        if self._removed:
+            clauses.append(f"{messages.plural(self._removed, 'input')} deleted")
+        return "; ".join(clauses)
+
+
+def _verdict(outcome: Outcome) -> str:
+    if outcome.error is not None:
+        return "failed"
+    if outcome.skipped:
+        return "skipped"
+    return "lossy" if outcome.kind == "image" else "lossless"
+
+
+def _success(task: Task, outcome: Outcome) -> str:
+    if task.output is None:
+        return "OK" if task.original is None else f"OK, identical to {task.original}"
+    deleted = "; input deleted" if outcome.removed else ""
+    if outcome.skipped:
+        return f"skipped, {task.output} exists{deleted}" if not outcome.notices else "skipped"
+    output = "stdout" if task.output == STANDARD_STREAM else task.output
+    sizes = _sizes(outcome.input_bytes or 0, outcome.output_bytes or 0)
+    return f"wrote {output}, {_verdict(outcome)}; {sizes}{deleted}"
+
+
+def _sizes(before: int, after: int) -> str:
+    sizes = f"{messages.size(before)} -> {messages.size(after)}"
+    return f"{sizes}, {1 - after / before:.1%} saved" if after < before else sizes
+
+
+def _record(task: Task, outcome: Outcome) -> dict[str, object]:
+    nothing_written = outcome.error is not None and outcome.output_bytes is None
+    return {
+        "input": task.input,
+        "output": None if nothing_written else task.output,
+        "kind": outcome.kind,
+        "input_bytes": outcome.input_bytes,
+        "output_bytes": outcome.output_bytes,
+        "error": outcome.error,
+        "skipped": outcome.skipped,
+        "notices": outcome.notices,
+    }

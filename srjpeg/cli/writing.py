@@ -1,0 +1,119 @@
+"""Writing outputs so that they appear whole or not at all."""
+
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+from srjpeg.cli import interrupts, renaming
+from srjpeg.cli.attributes import Attributes
+from srjpeg.cli.task import STANDARD_STREAM
+
+TERMINAL_REFUSAL = "binary data is not written to a terminal; redirect it, or name an output"
+
+_TEMPORARY_NAME = re.compile(r"\.srjpeg-[0-9a-f]{16}\.tmp")
+_DESCRIPTOR_NAME = re.compile(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+")
+_OWN_DESCRIPTORS = "/proc/self/fd"
+
+
+def is_temporary(name: str) -> bool:
+    """Whether a name in a folder is that of an unfinished output, perhaps of a killed run."""
+    return _TEMPORARY_NAME.fullmatch(name) is not None
+
+
+def is_stream(path: str) -> bool:
+    """Whether an output is a device, a pipe or an open descriptor, and so never renamed over."""
+    if path == STANDARD_STREAM or _DESCRIPTOR_NAME.fullmatch(path):
+        return True
+    try:
+        mode = os.stat(path).st_mode
+    except OSError:
+        return False
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+
+
+def is_taken(path: str) -> bool:
+    """Whether writing there would destroy something: a file, a link, or a disk's content."""
+    if not is_stream(path):
+        return os.path.lexists(path)
+    return path != STANDARD_STREAM and os.path.exists(path) and stat.S_ISBLK(os.stat(path).st_mode)
+
+
+def already_exists(path: str) -> str:
+    return f"{path} already exists; -f replaces it"
+
+
+def write_stream(path: str, data: bytes) -> None:
+    # Opened anew and unbuffered, so that bytes refused by a closed pipe don't linger in stdout.
+    standard = path == STANDARD_STREAM
+    with open(1 if standard else path, "ab", buffering=0, closefd=not standard) as stream:
+        if stream.isatty():
+            raise OSError(TERMINAL_REFUSAL)
+        rest = memoryview(data)
+        while rest:
+            rest = rest[os.write(stream.fileno(), rest) :]
+
+
+@contextmanager
+def new_file(
+    path: str | os.PathLike[str], *, replace: bool, like: Attributes | None = None
+) -> Iterator[BinaryIO]:
+    """A file that gets its name only once it is complete and on disk.
+
+    Without `replace`, a name that is taken at that moment raises FileExistsError.
+    """
+    path = os.fspath(path)
+    folder = os.path.dirname(path) or os.curdir
+    mode = 0o600 if like else 0o666  # a private photo is never readable on its way
+    with _temporary_name(folder) as temporary:
+        unnamed = _open_unnamed(folder, mode)
+        with unnamed or _open_named(temporary, mode) as file:
+            yield file
+            file.flush()
+            if like:
+                like.give_to(file.fileno() if unnamed else temporary)
+            os.fsync(file.fileno())
+            if unnamed:
+                _link(file, temporary if replace else path)
+        if replace:
+            os.replace(temporary, path)
+        elif not unnamed:
+            renaming.rename_without_replacing(temporary, path)
+
+
+@contextmanager
+def _temporary_name(folder: str) -> Iterator[str]:
+    path = os.path.join(folder, f".srjpeg-{os.urandom(8).hex()}.tmp")
+    interrupts.temporary_files.add(path)
+    try:
+        yield path
+    finally:
+        with suppress(OSError):
+            os.unlink(path)
+        interrupts.temporary_files.remove(path)
+
+
+def _open_unnamed(folder: str, mode: int) -> BinaryIO | None:
+    """A file in no folder yet, of which even `kill -9` leaves nothing, where there is such."""
+    if sys.platform == "linux" and os.path.isdir(_OWN_DESCRIPTORS):
+        with suppress(OSError):
+            return open(os.open(folder, os.O_TMPFILE | os.O_RDWR, mode), "w+b")
+    return None
+
+
+def _open_named(path: str, mode: int) -> BinaryIO:
+    with interrupts.creating:
+        return open(path, "x+b", opener=lambda path, flags: os.open(path, flags, mode))
+
+
+def _link(unnamed: BinaryIO, path: str) -> None:
+    # Python follows the link in /proc only when it is given relative to a descriptor.
+    descriptors = os.open(_OWN_DESCRIPTORS, os.O_RDONLY)
+    try:
+        with interrupts.creating:
+            os.link(str(unnamed.fileno()), path, src_dir_fd=descriptors)
+    finally:
+        os.close(descriptors)
