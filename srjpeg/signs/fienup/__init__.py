@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from srjpeg.coefficients import Blocks
 from srjpeg.signs.fienup.solver import Schedule, Spectrum, cascade, dequantise
 
+__all__ = ["CONTEXTS", "Schedule", "Spectrum", "cascade", "dequantise", "read_signs", "retrieve"]
+
 EIGHTHS = 8
 MAGNITUDE_CLASSES = 3
 CONTEXTS = EIGHTHS * MAGNITUDE_CLASSES

@@ -5,6 +5,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from math import isqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,6 @@ from srjpeg.signs.fienup import _step
 Spectrum = NDArray[np.float32]
 """Dequantised DCT coefficients without a level shift, shaped like `Blocks`."""
 
-MID_GRAY = 8 * 128  # the DC of the level shift
 # A strip recomputes six rows of its neighbours, and handing it to a thread takes time.
 STRIP_ROWS = 6
 STRIP_BLOCKS = 512
@@ -30,13 +30,21 @@ class Schedule:
     iterations: int
     threshold: float = 1.0
     anchor_step: float = 0.01
+    accelerated: bool = True
+
+    def momentum(self, t: int) -> float:
+        """Nesterov's weight for step t of a cascade, counted from 1."""
+        return (t - 1) / (t + 2) if self.accelerated else 0.0
+
+    def share_done(self, finished_cascades: int, t: int) -> float:
+        return (finished_cascades + t / self.iterations) / self.cascades
 
 
 def dequantise(blocks: Blocks, steps: tuple[int, ...]) -> Spectrum:
     """What both sides know: DC, and the magnitudes of AC."""
     known = blocks.astype(np.int32) * np.array(steps, np.int32)  # at most 32,768 × 65,535
     np.abs(known[..., 1:], out=known[..., 1:])
-    known[..., 0] += MID_GRAY
+    known[..., 0] += 128 * isqrt(len(steps))  # undoes the level shift
     return known.astype(np.float32)
 
 
@@ -55,16 +63,16 @@ def cascade(
     pull, source, target = (_zero_lines(rows, columns) for _ in range(3))
     kernel, strips = simd.index(), _strips(rows, columns, jobs)
     with ThreadPoolExecutor(len(strips)) as pool:
-        for done in range(schedule.cascades):
+        for finished in range(schedule.cascades):
             pull[:] = source[:] = solution
             _wrap(source, columns)
             for t in range(1, schedule.iterations + 1):
-                weights = schedule.threshold, schedule.anchor_step, (t - 1) / (t + 2)
+                weights = schedule.threshold, schedule.anchor_step, schedule.momentum(t)
                 arrays = source, pull, bounds, solution, target
                 _run_strips(partial(_step.run, kernel, *arrays, columns, *weights), strips, pool)
                 source, target = target, source
                 if progress:
-                    progress((done + t / schedule.iterations) / schedule.cascades)
+                    progress(schedule.share_done(finished, t))
             yield _from_lines(solution, columns)
 
 

@@ -1,0 +1,116 @@
+"""Every method behind one signature: a subject in, and what became of its signs out."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import log2
+
+import numpy as np
+
+from srjpeg import entropy, tiles
+from srjpeg.analysis import clare, ponomarenko, retrieval, tu_tran
+from srjpeg.analysis.guess import Guess
+from srjpeg.analysis.settings import Settings
+from srjpeg.analysis.subject import Mask, Plane, Subject, has_sign
+from srjpeg.coefficients import Coefficients
+from srjpeg.options import Coding, Resources
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The planes that a decoder ends up with, its signs before correction, and their cost."""
+
+    planes: Sequence[Plane]
+    negative: Sequence[Mask]
+    entropy_bits: float
+    coded_bytes: int
+
+
+def residual(planes: Sequence[Plane], negative: Sequence[Mask]) -> Mask:
+    """For each sign of each plane in turn, whether it was retrieved wrongly."""
+    pairs = zip(planes, negative, strict=True)
+    return np.concatenate([(guess != (p.levels < 0))[has_sign(p.levels)] for p, guess in pairs])
+
+
+def plain_entropy(bits: Mask) -> float:
+    """The paper's measure: all the bits under one probability, which itself is free."""
+    ones = int(bits.sum())
+    return sum(
+        (count * log2(len(bits) / count) for count in (ones, len(bits) - ones) if count), 0.0
+    )
+
+
+def _corrected(planes: Sequence[Plane], guesses: Sequence[Guess]) -> Outcome:
+    """Code the residual of each plane under the method's confidence, as the codec does."""
+    coded_bytes = 0
+    for plane, guess in zip(planes, guesses, strict=True):
+        contexts = guess.confidence[has_sign(plane.levels)]
+        bits = residual([plane], [guess.negative])
+        coded_bytes += len(entropy.encode_in_contexts(bits, contexts, guess.contexts))
+    negative = [guess.negative for guess in guesses]
+    return Outcome(planes, negative, plain_entropy(residual(planes, negative)), coded_bytes)
+
+
+def _verbatim(planes: Sequence[Plane], negative: Sequence[Mask], hidden: int = 0) -> Outcome:
+    bits = sum(int(has_sign(plane.levels).sum()) for plane in planes) - hidden
+    return Outcome(planes, negative, float(bits), -(-bits // 8))
+
+
+def _raw(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    yield _verbatim(subject.planes, [np.zeros(p.levels.shape, np.bool_) for p in subject.planes])
+
+
+def _tu_tran(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    yield _corrected(subject.planes, [tu_tran.predict(plane) for plane in subject.planes])
+
+
+def _ponomarenko(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    yield _corrected(subject.planes, [ponomarenko.predict(plane) for plane in subject.planes])
+
+
+def _clare(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    planes = [clare.hide(plane) for plane in subject.planes]
+    hidden, negative = zip(*(clare.reveal(plane.levels) for plane in planes), strict=True)
+    yield _verbatim(planes, negative, sum(int(mask.sum()) for mask in hidden))
+
+
+def _phasemax(subject: Subject, settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    yield _corrected(subject.planes, [retrieval.phasemax(p, settings) for p in subject.planes])
+
+
+def _fienup(subject: Subject, settings: Settings, progress: Progress) -> Iterator[Outcome]:
+    sizes = [plane.levels.size for plane in subject.planes]
+    shares = [0.0] * len(sizes)
+
+    def report(index: int, share: float) -> None:
+        shares[index] = share
+        progress(float(np.average(shares, weights=sizes)))
+
+    runs = [
+        retrieval.cascades(p, settings, partial(report, i)) for i, p in enumerate(subject.planes)
+    ]
+    for guesses in zip(*runs, strict=True):
+        yield _corrected(subject.planes, guesses)
+
+
+def _learned(subject: Subject, settings: Settings, progress: Progress) -> Iterator[Outcome]:
+    report = tiles.sign_report(
+        Coefficients(subject.layout, tuple(plane.levels for plane in subject.planes)),
+        Coding(settings.model, "learned"),
+        Resources(jobs=settings.jobs, progress=progress),
+    )
+    bits = plain_entropy(residual(subject.planes, report.negative))
+    yield Outcome(subject.planes, report.negative, bits, report.coded_bytes)
+
+
+BY_NAME: dict[str, Callable[[Subject, Settings, Progress], Iterator[Outcome]]] = {
+    "raw": _raw,
+    "tu-tran": _tu_tran,
+    "ponomarenko": _ponomarenko,
+    "clare": _clare,
+    "phasemax": _phasemax,
+    "fienup": _fienup,
+    "learned": _learned,
+}
