@@ -1,0 +1,1 @@
+"""Learned prediction: model files, and the one exact engine that runs them."""

@@ -1,0 +1,237 @@
+/* The four passes over a component: DC, counts, magnitudes and signs. Each is one walk that
+ * serves the encoder, the decoder and the trainer. Features read only planes, and a plane is
+ * written only from symbols already coded, so the encoder sees what the decoder will. */
+#include "work.h"
+
+#include "decisions.h"
+#include "edges.h"
+#include "gather.h"
+#include "guide.h"
+#include "layers.h"
+
+/* Keeps a random share of the group as training samples: inputs, symbol, position, parity. */
+static void collect(Work *work, int parity, const uint8_t *lanes, int count, int done) {
+    const Job *job = work->job;
+    const size_t inputs = (size_t)job->settings.inputs, length = inputs + 3;
+    const int16_t *rows = input_rows(work);
+    for (int i = 0; i < count; i++) {
+        work->random = work->random * 1664525u + 1013904223u;
+        if ((int32_t)(work->random >> 16) >= job->settings.keep) continue;
+        if ((work->written + 1) * length * sizeof(int16_t) > job->stream_bytes) return;
+        int16_t *sample = (int16_t *)job->stream + work->written++ * length;
+        for (size_t f = 0; f < inputs; f++) sample[f] = rows[f * GROUP + lanes[i]];
+        sample[inputs] = (int16_t)work->symbols[done + i];
+        sample[inputs + 1] = (int16_t)work->position;
+        sample[inputs + 2] = (int16_t)parity;
+    }
+}
+
+/* The encoder's symbols for the group just gathered. The decoder overwrites them. */
+static void take_symbols(Work *work, const uint8_t *lanes, int count, int done) {
+    const Job *job = work->job;
+    const int16_t *values = values_of(work, work->position);
+    const ptrdiff_t *cells = work->cells + done;
+    uint16_t *symbols = work->symbols + done;
+    switch (job->settings.pass) {
+    case PASS_DC: break; /* predict_dc has set them */
+    case PASS_COUNT:
+        for (int i = 0; i < count; i++) symbols[i] = (uint16_t)values_of(work, VALUE_LEFT)[cells[i]];
+        break;
+    case PASS_MAGNITUDE:
+        for (int i = 0; i < count; i++) symbols[i] = (uint16_t)abs(values[cells[i]]);
+        break;
+    default:
+        for (int i = 0; i < count; i++) {
+            uint8_t lead = work->rows[job->probe_count * (EXTRAPOLATIONS + 1)][lanes[i]] < 0;
+            work->leads[done + i] = lead;
+            symbols[i] = (values[cells[i]] < 0) ^ lead;
+        }
+    }
+}
+
+SRJ_INLINE int all_zero(const int16_t *group) {
+    uint64_t words[GROUP / 4], any = 0;
+    memcpy(words, group, sizeof words);
+    for (int i = 0; i < GROUP / 4; i++) any |= words[i];
+    return !any;
+}
+
+/* Codes a symbol for each block of the run where `wanted` is non-zero, or for all if it is NULL.
+ * Returns how many, and leaves their cells and symbols in `work`. */
+static int code_run(Work *work, const Run *run, const int16_t *wanted) {
+    const int collecting = work->job->settings.mode == MODE_COLLECT;
+    int done = 0;
+    for (int first = 0; first < run->count; first += GROUP) {
+        const ptrdiff_t cell = run->cell + first * run->step;
+        const int size = run->count - first < GROUP ? run->count - first : GROUP;
+        if (wanted && all_zero(wanted + cell)) continue;
+        uint8_t lanes[GROUP];
+        int count = 0;
+        for (int lane = 0; lane < size; lane++) {
+            lanes[count] = (uint8_t)lane;
+            count += !wanted || wanted[cell + lane];
+        }
+        if (!count) continue;
+        for (int i = 0; i < count; i++) work->cells[done + i] = cell + lanes[i] * run->step;
+        if (work->job->probe_count) probe_edges(work, run->parity, cell);
+        gather(work, run, cell, size);
+        take_symbols(work, lanes, count, done);
+        (collecting ? collect : first_layer)(work, run->parity, lanes, count, done);
+        done += count;
+    }
+    if (done && !collecting) code_symbols(work, later_layers(work, done), done);
+    return done;
+}
+
+typedef struct {
+    int16_t west, north, centre;
+} Prediction;
+
+static Prediction predict_dc(const Work *work, int y, int x) {
+    const Grid *grid = &work->grid;
+    const int16_t *dc = values_of(work, 0);
+    const int32_t *filter = work->job->filter;
+    int west = dc[grid_cell(grid, y, x - 1)], north = dc[grid_cell(grid, y - 1, x)];
+    if (!x || !y) {
+        int16_t only = (int16_t)(y ? north : west);
+        return (Prediction){only, only, only};
+    }
+    int north_west = dc[grid_cell(grid, y - 1, x - 1)];
+    int north_east = x + 1 < grid->columns ? dc[grid_cell(grid, y - 1, x + 1)] : north;
+    int blend = filter[0] * west + filter[1] * north + filter[2] * north_west + filter[3] * north_east;
+    int centre = clamp((blend + 8) >> 4, west < north ? west : north, west < north ? north : west);
+    return (Prediction){(int16_t)west, (int16_t)north, (int16_t)centre};
+}
+
+static void code_dc(Work *work, const Run *run, int y, int x) {
+    int16_t *dc = values_of(work, 0);
+    Prediction predictions[BATCH];
+    for (int i = 0; i < run->count; i++) {
+        const ptrdiff_t cell = run->cell + i * run->step;
+        const Prediction p = predictions[i] = predict_dc(work, y + i, x - 2 * i);
+        plane_of(work, PLANE_WEST)[cell] = (int16_t)(p.west - p.centre);
+        plane_of(work, PLANE_NORTH)[cell] = (int16_t)(p.north - p.centre);
+        work->symbols[i] = (uint16_t)(dc[cell] - p.centre);
+    }
+    code_run(work, run, NULL);
+    for (int i = 0; i < run->count; i++) {
+        const ptrdiff_t cell = work->cells[i];
+        dc[cell] = (int16_t)(predictions[i].centre + work->symbols[i]);
+        plane_of(work, PLANE_RESIDUAL)[cell] = (int16_t)work->symbols[i];
+        plane_of(work, PLANE_DX)[cell] = x - 2 * i ? (int16_t)(dc[cell] - predictions[i].west) : 0;
+        plane_of(work, PLANE_DY)[cell] = y + i ? (int16_t)(dc[cell] - predictions[i].north) : 0;
+    }
+}
+
+static void code_counts(Work *work, const Run *run) {
+    for (int i = 0, count = code_run(work, run, NULL); i < count; i++) {
+        const ptrdiff_t cell = work->cells[i];
+        const int16_t left = work->symbols[i] & 63;
+        values_of(work, VALUE_LEFT)[cell] = left;
+        plane_of(work, PLANE_COUNT)[cell] = plane_of(work, PLANE_LEFT)[cell] = (int16_t)log_of(left);
+        plane_of(work, PLANE_SLACK)[cell] = (int16_t)log_of((float)(63 - left));
+    }
+}
+
+/* Blocks with the same x + 2y have all their raster predecessors nearby behind them. */
+static void walk_wavefronts(Work *work) {
+    const Grid *grid = &work->grid;
+    resolve_terms(work);
+    for (int front = 0; front < grid->columns + 2 * (grid->rows - 1) && !work->overrun; front++) {
+        const int top = front < grid->columns ? 0 : (front - grid->columns) / 2 + 1;
+        const int end = front / 2 < grid->rows ? front / 2 + 1 : grid->rows;
+        for (int y = top; y < end; y += BATCH) {
+            const int x = front - 2 * y;
+            const Run run = {front & 1, end - y < BATCH ? end - y : BATCH, grid_cell(grid, y, x),
+                             grid->stride - 1};
+            if (work->job->settings.pass == PASS_DC)
+                code_dc(work, &run, y, x);
+            else
+                code_counts(work, &run);
+        }
+    }
+}
+
+static void code_magnitudes(Work *work, const Run *run, int positions_to_come) {
+    int16_t *left = values_of(work, VALUE_LEFT), *values = values_of(work, work->position);
+    int16_t *logs = plane_of(work, PLANE_MAGNITUDE + work->position);
+    int16_t *left_logs = plane_of(work, PLANE_LEFT), *slack = plane_of(work, PLANE_SLACK);
+    int16_t *total = plane_of(work, PLANE_TOTAL), *recent = plane_of(work, PLANE_RECENT);
+    const int decoding = work->job->settings.mode == MODE_DECODE;
+    for (int i = 0, count = code_run(work, run, left); i < count; i++) {
+        const ptrdiff_t cell = work->cells[i];
+        const int32_t magnitude = work->symbols[i], log = log_of((float)magnitude);
+        const int16_t to_come = left[cell] = (int16_t)(left[cell] - (magnitude != 0));
+        if (decoding) values[cell] = (int16_t)magnitude;
+        logs[cell] = (int16_t)log;
+        left_logs[cell] = (int16_t)log_of(to_come);
+        slack[cell] = (int16_t)log_of((float)(positions_to_come - to_come));
+        total[cell] = (int16_t)(total[cell] + (log >> 3));
+        recent[cell] = (int16_t)(recent[cell] + ((log - recent[cell]) >> 3));
+    }
+}
+
+static void code_signs(Work *work, const Run *run) {
+    int16_t *values = values_of(work, work->position);
+    int16_t *signed_logs = plane_of(work, PLANE_SIGNED + work->position);
+    const int count = code_run(work, run, values);
+    if (!count) return;
+    for (int i = 0; i < count; i++) {
+        const ptrdiff_t cell = work->cells[i];
+        const int sign = 1 - 2 * ((work->symbols[i] ^ work->leads[i]) & 1);
+        values[cell] = (int16_t)(abs(values[cell]) * sign);
+        signed_logs[cell] = (int16_t)signed_log_of(values[cell]);
+    }
+    close_edges(work, run->parity, count);
+    for (int guide = 0; PLANE_GUIDE + 64 * guide < work->job->plane_count; guide++) {
+        const int16_t *theirs = plane_of(work, PLANE_GUIDE + 64 * guide + work->position);
+        int16_t *agreement = plane_of(work, PLANE_AGREEMENT + guide);
+        for (int i = 0; i < count; i++) {
+            const ptrdiff_t cell = work->cells[i];
+            int32_t sum = agreement[cell] + ((signed_logs[cell] * theirs[cell] + 512) >> 10);
+            agreement[cell] = (int16_t)clamp(sum, -2047, 2047);
+        }
+    }
+}
+
+static void walk_rows(Work *work, int positions_to_come) {
+    const Grid *grid = &work->grid;
+    resolve_terms(work);
+    for (int y = 0; y < grid->rows && !work->overrun; y++)
+        for (int parity = 0; parity < 2; parity++)
+            for (int x = parity; x < grid->columns; x += 2 * BATCH) {
+                const int count = (grid->columns - x + 1) / 2;
+                const Run run = {parity, count < BATCH ? count : BATCH, grid_cell(grid, y, x), 1};
+                if (work->job->settings.pass == PASS_MAGNITUDE)
+                    code_magnitudes(work, &run, positions_to_come);
+                else
+                    code_signs(work, &run);
+            }
+}
+
+/* Every diagonal from its top, so that what is known lies the same way from each position. */
+static void walk_positions(Work *work) {
+    int positions_to_come = 63;
+    for (int diagonal = 1; diagonal < 15; diagonal++)
+        for (int v = diagonal < 8 ? 0 : diagonal - 7; v <= diagonal && v < 8; v++) {
+            work->position = 8 * v + diagonal - v;
+            walk_rows(work, --positions_to_come);
+        }
+}
+
+static int64_t run_pass(const Job *job) {
+    char *memory = malloc(sizeof(Work) + ALIGNMENT);
+    if (!memory) return FAILED_MEMORY;
+    Work *work = (Work *)(memory + ALIGNMENT - (uintptr_t)memory % ALIGNMENT);
+    work->job = job;
+    work->grid = job->settings.grid;
+    work->random = (uint32_t)job->settings.seed;
+    work->position = work->overrun = 0;
+    work->written = 0;
+    if (job->settings.mode != MODE_COLLECT) open_readout(work);
+    if (job->settings.pass == PASS_SIGN) open_edges(work);
+    (job->settings.pass <= PASS_COUNT ? walk_wavefronts : walk_positions)(work);
+    const int64_t result = work->overrun ? FAILED_OVERRUN : (int64_t)work->written;
+    free(memory);
+    return result;
+}

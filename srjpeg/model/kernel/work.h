@@ -1,0 +1,60 @@
+/* The working memory of one pass.
+ *
+ * This header and those that passes.h includes are compiled once per instruction set, after a
+ * kernel file has defined `Vector`, `Sums`, LANES (32-bit lanes in a vector), STRIP (vectors of
+ * outputs that a layer computes at once) and the v_ and sums_ functions of kernel_scalar.c. */
+
+enum { SHORTS = 2 * LANES, ALIGNMENT = 64 };
+
+/* Blocks of one column parity that don't depend on each other. */
+typedef struct {
+    int parity, count;
+    ptrdiff_t cell, step;
+} Run;
+
+/* A term, resolved for one position and parity. */
+typedef struct {
+    const int16_t *start;
+    int32_t moves; /* all ones for a plane, where the block's cell is added; 0 for an earlier row */
+    int32_t how;
+} Source;
+
+/* What a node of the tree has seen since its weights last moved. */
+typedef struct {
+    uint32_t decisions, squared_error;
+    float information;
+} Tally;
+
+typedef struct {
+    int16_t rows[MAX_ROWS][GROUP];           /* probes, then features */
+    int32_t pairs[MAX_ROWS / 2][GROUP];      /* the inputs, two to a 32-bit word */
+    int16_t hidden[2][BATCH * MAX_WIDTH];    /* a layer's input and output, block by block */
+    int16_t readout[MAX_NODES * MAX_WIDTH];  /* `exact`, truncated */
+    int32_t gradient[MAX_NODES * MAX_WIDTH];
+    float exact[MAX_NODES * MAX_WIDTH];
+    float preconditioner[MAX_WIDTH * MAX_WIDTH];
+    Source sources[2][MAX_TERMS];
+    Tally tallies[MAX_NODES];
+    ptrdiff_t cells[BATCH + 1];              /* the blocks of the run that have a symbol */
+    uint16_t symbols[BATCH];
+    uint8_t leads[BATCH];                    /* the sign that a sign's symbol is relative to */
+    const Job *job;
+    Grid grid;
+    int position;
+    size_t written;
+    uint32_t random;
+    int overrun;
+} Work;
+
+SRJ_INLINE int16_t *plane_of(const Work *work, int plane) {
+    return work->job->planes + plane * grid_plane(&work->grid);
+}
+
+SRJ_INLINE int16_t *values_of(const Work *work, int position) {
+    return work->job->values + position * grid_plane(&work->grid);
+}
+
+/* From a block's cell to the cell of the block dy below and dx to the right. */
+SRJ_INLINE ptrdiff_t reach(const Work *work, int parity, int dy, int dx) {
+    return grid_cell(&work->grid, dy, parity + dx) - grid_cell(&work->grid, 0, parity);
+}

@@ -1,0 +1,35 @@
+"""What every sign method provides, for one tile. Components come one at a time, in order."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srjpeg.coefficients import Blocks
+from srjpeg.model.sheet import Sheet
+
+Signs = NDArray[np.bool_]  # True for minus
+
+
+class Writer(Protocol):
+    def write(self, sheet: Sheet, blocks: Blocks) -> None:
+        """Take a component's signs. The sheet has been through the magnitude passes."""
+
+    def finish(self) -> bytes:
+        """The tile's sign stream."""
+
+    def retrieved(self, tile: Sequence[Blocks]) -> list[Signs]:
+        """The signs as retrieval gave them, before the residual corrected them."""
+
+
+class Reader(Protocol):
+    def read(self, sheet: Sheet, blocks: Blocks) -> None:
+        """Fill `blocks` with the sheet's DC and magnitudes, and the signs."""
+
+
+def signed_cells(blocks: Blocks) -> NDArray[np.bool_]:
+    """Where the non-zero AC coefficients are."""
+    cells: NDArray[np.bool_] = blocks != 0
+    cells[..., 0] = False
+    return cells

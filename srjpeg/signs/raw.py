@@ -1,0 +1,38 @@
+"""One bit a sign, as in JPEG: the baseline."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from srjpeg.coefficients import Blocks
+from srjpeg.errors import DamagedError
+from srjpeg.model.sheet import Sheet
+from srjpeg.signs.method import Signs, signed_cells
+
+
+class RawWriter:
+    def __init__(self) -> None:
+        self._signs: list[Signs] = []
+
+    def write(self, sheet: Sheet, blocks: Blocks) -> None:
+        self._signs.append(blocks[signed_cells(blocks)] < 0)
+
+    def finish(self) -> bytes:
+        return np.packbits(np.concatenate(self._signs)).tobytes()
+
+    def retrieved(self, tile: Sequence[Blocks]) -> list[Signs]:
+        return [np.zeros(blocks.shape, np.bool_) for blocks in tile]
+
+
+class RawReader:
+    def __init__(self, data: memoryview) -> None:
+        self._data, self._used = np.frombuffer(data, np.uint8), 0
+
+    def read(self, sheet: Sheet, blocks: Blocks) -> None:
+        sheet.store(blocks)
+        cells = signed_cells(blocks)
+        start, self._used = self._used, self._used + int(np.count_nonzero(cells))
+        if self._used > 8 * len(self._data):
+            raise DamagedError("damaged: a tile's signs end early")
+        negative = np.unpackbits(self._data, count=self._used)[start:]
+        blocks[cells] *= 1 - 2 * negative.astype(np.int16)

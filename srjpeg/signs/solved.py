@@ -1,0 +1,62 @@
+"""The paper's method: the cascaded Fienup solver retrieves signs, and a residual corrects them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srjpeg.coefficients import Blocks
+from srjpeg.entropy.contexts import decode_in_contexts, encode_in_contexts
+from srjpeg.entropy.numbers import split_prefixed, with_length
+from srjpeg.model.sheet import Sheet
+from srjpeg.options import Coding
+from srjpeg.signs import fienup
+from srjpeg.signs.method import Signs, signed_cells
+
+
+@dataclass(frozen=True)
+class Solver:
+    coding: Coding
+    jobs: int
+    progress: Callable[[float], None]  # the share of the current component
+
+    def retrieve(self, sheet: Sheet, blocks: Blocks) -> tuple[Signs, NDArray[np.uint8]]:
+        """The retrieved signs and their confidence. The solver ignores the blocks' AC signs."""
+        steps, coding = tuple(sheet.steps.tolist()), self.coding
+        return fienup.retrieve(
+            blocks, steps, coding.cascades, coding.iterations, self.jobs, self.progress
+        )
+
+
+class SolvedWriter:
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._stream = solver, b""
+        self._retrieved: list[Signs] = []
+
+    def write(self, sheet: Sheet, blocks: Blocks) -> None:
+        negative, confidence = self._solver.retrieve(sheet, blocks)
+        cells = signed_cells(blocks)
+        residual = negative[cells] ^ (blocks[cells] < 0)
+        coded = encode_in_contexts(residual, confidence[cells], fienup.CONTEXTS)
+        self._stream += with_length(coded)
+        self._retrieved.append(negative)
+
+    def finish(self) -> bytes:
+        return self._stream
+
+    def retrieved(self, tile: Sequence[Blocks]) -> list[Signs]:
+        return self._retrieved
+
+
+class SolvedReader:
+    def __init__(self, data: memoryview, solver: Solver) -> None:
+        self._solver, self._stream = solver, data
+
+    def read(self, sheet: Sheet, blocks: Blocks) -> None:
+        coded, self._stream = split_prefixed(self._stream)
+        sheet.store(blocks)
+        negative, confidence = self._solver.retrieve(sheet, blocks)
+        cells = signed_cells(blocks)
+        residual = decode_in_contexts(coded, confidence[cells], fienup.CONTEXTS)
+        blocks[cells] *= 1 - 2 * (negative[cells] ^ residual).astype(np.int16)
