@@ -1,4 +1,4 @@
-"""The format's limits. A decoder refuses a file past one, so an encoder never writes such a file."""
+"""The format's limits. A decoder refuses a file past one, so an encoder never writes it."""
 
 from srjpeg.errors import TooLargeError
 

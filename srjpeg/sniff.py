@@ -10,12 +10,12 @@ _OTHER_SIGNATURE = re.compile(
     rb"""
     \x89PNG | \x8aMNG | \x8bJNG | GIF8[79]a | BM.{4}\0{4} | RIFF | FORM | 8BPS | qoif | DDS[ ]
     | II[*+U]\0 | MM\0[*+] | IIR[OS] | MMOR | II\x1a\0\0\0HEAP | FUJIFILM | \0MRM | FOVb
-    | .{4}(?:ftyp | moov | mdat | jP[ ][ ] | JXL[ ]) | \xff\x4f\xff\x51 | \xff\x0a | \x76\x2f\x31\x01
+    | .{4}(?:ftyp | moov | mdat | jP[ ][ ] | JXL[ ]) | \xff\x4f\xff\x51 | \xff\x0a
     | P[1-7fF]\s | \0\0[\x01\x02]\0[^\0]\0 | icns | \x01\xda[\0\x01][\x01\x02] | \x59\xa6\x6a\x95
     | \x0a[\0\x02-\x05]\x01[\x01\x02\x04\x08] | BLP[12] | SIMPLE[ ][ ]= | .{128}DICM
     | %PDF- | %!PS | PK\x03\x04 | \x1f\x8b\x08 | 7z\xbc\xaf | Rar! | \xfd7zXZ | \x28\xb5\x2f\xfd
     | .{257}ustar | \xd0\xcf\x11\xe0 | ID3[\x02-\x04] | fLaC | OggS | \x1a\x45\xdf\xa3 | \x7fELF
-    | SRJ
+    | \x76\x2f\x31\x01 | SRJ
     """,
     re.VERBOSE | re.DOTALL,
 )

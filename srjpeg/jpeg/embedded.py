@@ -1,13 +1,13 @@
-"""Find the JPEGs within a JPEG's metadata and trailer: thumbnails, previews, depth and gain maps."""
+"""Find the JPEGs in metadata and trailers: thumbnails, previews, depth and gain maps."""
 
 import base64
 import heapq
+import operator
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, takewhile
-from os.path import commonprefix
 
 from srjpeg import limits
 from srjpeg.jpeg import markers
@@ -126,8 +126,8 @@ def _gatherings(data: memoryview, segments: list[Segment], start: int) -> Iterat
     series = list(takewhile(lambda segment: segment.marker == first.marker, later))
     if not series:
         return
-    heads = [bytes(data[s.body][:_LONGEST_SEGMENT_HEADER]) for s in (first, series[0])]
-    shared = len(commonprefix(heads))
+    agreements = map(operator.eq, data[first.body][:_LONGEST_SEGMENT_HEADER], data[series[0].body])
+    shared = sum(takewhile(bool, agreements))
     guesses = (start - first.body.start, *range(shared, shared + _COUNTER_BYTES), 0)
     for skip in dict.fromkeys(guesses):
         if 0 <= skip <= _LONGEST_SEGMENT_HEADER:

@@ -18,7 +18,7 @@ _OTHER_FRAMES = {
     **dict.fromkeys((0xC3, 0xCB, 0xF7), Reason.LOSSLESS),
     **dict.fromkeys((0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF, 0xDE), Reason.HIERARCHICAL),
 }
-_WIPED_BYTES = 64
+_BLOCK_BYTES = 256  # the longest that a block can be
 
 
 class Size(NamedTuple):
@@ -187,7 +187,6 @@ def _declared_size(body: bytes | memoryview) -> Size:
 def _without_wiped_end(data: memoryview) -> memoryview:
     """Zeros where a download or a disk gave out would decode, but to no picture."""
     end = len(data)
-    while end and not (kept := bytes(data[max(end - 4096, 0) : end]).rstrip(b"\0")):
-        end = max(end - 4096, 0)
-    end = end and max(end - 4096, 0) + len(kept)
-    return data[: end + 1] if len(data) - end >= _WIPED_BYTES else data
+    while end >= 2 * _BLOCK_BYTES and data[end - _BLOCK_BYTES : end] == bytes(_BLOCK_BYTES):
+        end -= _BLOCK_BYTES
+    return data[:end]

@@ -339,7 +339,7 @@ SRJ_INLINE Ending read_blocks(Reader *reader, size_t position, Mode mode) {
 
         after = 8 * (size_t)(in.next - chunk->data) - in.count;
         if (!good || after > 8 * chunk->size ||
-            (mode == SEQUENTIAL && is_wiped(chunk, bit / 8, after / 8))) {
+            (mode == SEQUENTIAL && position && is_wiped(chunk, bit / 8, after / 8))) {
             erase(scan, position, position + 1);
             reader->notes[CHOICES].size = choices;
             break;
@@ -449,7 +449,9 @@ static Ending read_stretches(Reader *reader) {
             next.source = following.failure;
             continue;
         }
-        if (!is_plain_restart(reader, ending, next)) note_break(reader, ending, &next);
+        /* A break right after a plain restart would be taken for one in its place. */
+        bool is_empty = following.position == next.position;
+        if (is_empty || !is_plain_restart(reader, ending, next)) note_break(reader, ending, &next);
         ending = following;
         next = resume(reader, ending);
     }

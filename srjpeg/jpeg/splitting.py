@@ -98,7 +98,7 @@ def _abridge(parsed: Parsed, quality: int) -> list[Step]:
 
 
 def _fill_padding(parsed: Parsed) -> None:
-    """Only interleaved scans code the blocks past a component's edge. Give the others a cheap DC."""
+    """Only interleaved scans code the blocks past a component's edge. Else they get a cheap DC."""
     all_scans, picture = parsed.outline.scans, parsed.coefficients
     padded = {m.index_in_frame for scan in all_scans if len(scan.members) > 1 for m in scan.members}
     for scan in all_scans:

@@ -12,7 +12,7 @@ from srjpeg.jpeg.tables import Form, Table, Tables
 
 
 def standard_jpeg(picture: Coefficients, segments: bytes) -> bytes:
-    """`picture` is gray or YCbCr with 8-bit steps, the same for Cb and Cr. `segments` follow SOI."""
+    """`picture` is gray or YCbCr; its steps have 8 bits, and Cb and Cr share them."""
     layout = picture.layout
     start, end = bytes([0xFF, SOI]) + segments, bytes([0xFF, EOI])
     frame = scan = bytes([len(layout.components)])

@@ -1,9 +1,11 @@
 """DQT and DHT segments, as lists of tables of which the predictable ones need no content."""
 
+import struct
 from bisect import bisect_left
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from srjpeg.coefficients import ZIGZAG
@@ -13,6 +15,7 @@ from srjpeg.quality import quantisation_steps
 
 SLOT_BITS = 0x13
 _WIDE = 0x10  # in a quantisation table's first byte
+_ROW_MAJOR = itemgetter(*map(ZIGZAG.index, range(64)))
 
 
 class Form(IntEnum):
@@ -78,18 +81,14 @@ def abridge(marker: int, table: Table, quality: int) -> Table:
 
 def steps_in(content: bytes) -> tuple[int, ...]:
     """The row-major steps of a quantisation table of 8 or 16 bits."""
-    width = len(content) // 64
-    steps = [0] * 64
-    for k, index in enumerate(ZIGZAG):
-        steps[index] = int.from_bytes(content[k * width : (k + 1) * width])
-    return tuple(steps)
+    return tuple(_ROW_MAJOR(content if len(content) == 64 else struct.unpack(">64H", content)))
 
 
 def quality_of(steps: tuple[int, ...]) -> int:
     """The quality at which libjpeg has these steps for luma, or 0."""
     qualities = range(1, 101)
-    index = bisect_left(qualities, -sum(steps), key=lambda q: -sum(quantisation_steps(q, False)))
-    return index + 1 if index < 100 and quantisation_steps(index + 1, False) == steps else 0
+    index = bisect_left(qualities, -sum(steps), key=lambda q: -sum(_libjpeg_steps(q, False)))
+    return index + 1 if index < 100 and steps_in(_libjpeg_steps(index + 1, False)) == steps else 0
 
 
 @cache

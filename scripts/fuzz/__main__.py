@@ -1,0 +1,82 @@
+"""Fuzz srjpeg's parsers and kernels. Needs Linux, clang and the `fuzz` extra."""
+
+import argparse
+import os
+import pkgutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import tomllib
+from importlib import import_module
+from pathlib import Path
+
+import atheris
+
+from scripts.build_kernels import GCC_FLAGS
+from scripts.fuzz import targets
+
+ROOT = Path(__file__).resolve().parents[2]
+NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
+SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
+QUICK_RUNS = 400
+
+
+def build(kernel: str, folder: Path) -> None:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    modules = project["tool"]["setuptools"]["ext-modules"]
+    sources = next(module["sources"] for module in modules if module["name"] == kernel)
+    includes = ["-Isrjpeg/native", f"-I{sysconfig.get_path('include')}"]
+    flags = ["-shared", "-fPIC", "-g", *GCC_FLAGS, "-O1", *SANITIZERS, *includes]
+    subprocess.run(["clang", *flags, *sources, "-o", folder / f"{kernel}.so"], cwd=ROOT, check=True)
+
+
+def fuzz(name: str, kernels: Path, folder: Path, budget: list[str]) -> bool:
+    corpus = folder / name
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(import_module(f"{targets.__name__}.{name}").seeds()):
+        (corpus / f"seed-{number}").write_bytes(seed)
+    environment = {
+        **os.environ,
+        "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
+        # The interpreter does not free everything at exit, and allocates too often to trace.
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16",
+        "PYTHONMALLOC": "malloc",  # so that the sanitizer knows where each bytes object ends
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    flags = [*budget, "-timeout=60", "-detect_leaks=0", f"-artifact_prefix={folder}/{name}-"]
+    command = [sys.executable, "-m", "scripts.fuzz.child", name, str(kernels), str(corpus), *flags]
+    log = folder / f"{name}.log"
+    with log.open("w") as out:
+        child = subprocess.run(command, cwd=ROOT, env=environment, stdout=out, stderr=out)
+    lines = log.read_text(errors="replace").splitlines()
+    print(f"{name}:", "\n".join(lines[-40:] if child.returncode else lines[-1:]), flush=True)
+    return not child.returncode
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m scripts.fuzz", description=__doc__)
+    parser.add_argument("targets", nargs="*", help=f"of {', '.join(NAMES)}; default: all")
+    parser.add_argument("--seconds", type=int, default=600, help="for each target")
+    parser.add_argument("--quick", action="store_true", help=f"{QUICK_RUNS} seeded runs of each")
+    parser.add_argument("--folder", type=Path, help="keeps corpora, logs and findings for later")
+    arguments = parser.parse_args()
+    names = arguments.targets or NAMES
+    if unknown := set(names) - set(NAMES):
+        parser.error(f"no such target: {', '.join(unknown)}")
+    folder = (arguments.folder or Path(tempfile.mkdtemp(prefix="srjpeg-fuzz-"))).resolve()
+    budget = [f"-max_total_time={arguments.seconds}"]
+    if arguments.quick:
+        budget = ["-seed=1", f"-runs={QUICK_RUNS}"]
+
+    print(f"corpora, logs and findings go to {folder}", flush=True)
+    modules = [import_module(f"{targets.__name__}.{name}") for name in names]
+    with tempfile.TemporaryDirectory() as kernels:
+        for kernel in {kernel for module in modules for kernel in module.KERNELS}:
+            build(kernel, Path(kernels))
+        results = [fuzz(name, Path(kernels), folder, budget) for name in names]
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

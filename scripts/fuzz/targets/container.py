@@ -1,0 +1,47 @@
+"""Any .srj file is refused as bad input, or decodes to what its hash vouches for.
+
+An input is a length byte, that many bytes of header fields, and a body. Lengths and checksums are
+made right afterwards, so that mutations reach what lies behind them.
+"""
+
+import contextlib
+import zlib
+from collections.abc import Iterator
+
+from scripts.fuzz import samples
+from srjpeg import body, codec, container
+from srjpeg.binary import numbers
+from srjpeg.errors import SrjpegError
+from srjpeg.options import Coding, Options, Resources
+
+KERNELS = ("srjpeg.jpeg._scan",)
+SIGNATURE = container.MAGIC + bytes([container.FORMAT_VERSION])
+RESOURCES = Resources(jobs=1, max_pixels=samples.MAX_PIXELS)
+MOST_SOLVER_STEPS = 8
+
+
+def seeds() -> Iterator[bytes]:
+    codings = (Coding(), Coding(signs="raw"), Coding(signs="fienup", cascades=1, iterations=2))
+    text = b" ".join(b"%d" % number**2 for number in range(400))
+    arithmetic = samples.small_jpeg().replace(b"\xff\xc0", b"\xff\xc9")
+    originals = [*samples.jpegs(), arithmetic, arithmetic + text, samples.small_jpeg() + text]
+    for index, original in enumerate(originals):
+        data = codec.encode(original, Options(coding=codings[index % len(codings)])).data
+        inside = bytes(container.read(data)[1])
+        fields = data[len(SIGNATURE) : -(len(numbers(len(inside))) + 1 + len(inside) + 4)]
+        yield bytes([len(fields)]) + fields + inside
+
+
+def run(data: bytes) -> None:
+    with contextlib.suppress(SrjpegError):
+        container.read(data)
+    if not data:
+        return
+    fields, inside = data[1 : 1 + data[0]], data[1 + data[0] :]
+    file = SIGNATURE + fields + numbers(len(inside))
+    file += bytes([zlib.crc32(file) & 0xFF]) + inside
+    file += zlib.crc32(file).to_bytes(4, "little")
+    with contextlib.suppress(SrjpegError):
+        header, found = container.read(file)
+        if (header.cascades or 0) * (header.iterations or 0) <= MOST_SOLVER_STEPS:
+            assert bytes(found).startswith(body.digest(codec.decode(file, RESOURCES)))
