@@ -14,7 +14,7 @@ class Attributes:
 
     @classmethod
     def of(cls, descriptor: int, status: os.stat_result) -> Self:
-        extended = {}
+        extended: dict[str, bytes] = {}
         if sys.platform == "linux":
             with suppress(OSError):
                 for name in os.listxattr(descriptor):

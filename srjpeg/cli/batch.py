@@ -1,7 +1,7 @@
 """Running a command's tasks, and reporting on them in the order of the inputs."""
 
 from collections import deque
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 
 import click
@@ -65,7 +65,8 @@ class Batch:
                         progress.update(sum(under_way.values()))
         finally:
             # Files may be done, and deleted, beyond one that a stop left unfinished.
-            _report_in_order(deque(task for task in unreported if task.outcome), report)
+            with suppress(messages.StdoutError):  # Ctrl-C also ends whoever was reading
+                _report_in_order(deque(task for task in unreported if task.outcome), report)
 
     def _executor(self, count: int) -> Executor:
         if self.scheduler is not None and count:

@@ -11,7 +11,7 @@ from typing import Any
 
 from srjpeg.cli import messages
 from srjpeg.cli.executor import WAKE_SECONDS, Events
-from srjpeg.cli.task import Outcome, Task, Work, attempt
+from srjpeg.cli.task import Existing, Outcome, Task, Work, attempt
 from srjpeg.errors import SrjpegError
 from srjpeg.options import Resources
 
@@ -51,14 +51,13 @@ class Cluster:
             import distributed
         except ImportError as error:
             raise SrjpegError("--scheduler needs Dask: pip install distributed") from error
-        for logger in map(logging.getLogger, ("distributed", "tornado", "asyncio")):
-            logger.handlers, logger.propagate = [logging.NullHandler()], False  # no tracebacks
+        logging.disable()  # Dask logs tracebacks for what is reported here in a line
         connect: Any = distributed.Client
         with dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s"}):
             try:
                 client = connect(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
             except Exception as error:
-                raise self._error(f"cannot be reached: {_first_line(error)}") from error
+                raise self._error(f"cannot be reached: {messages.first_line(error)}") from error
             try:
                 yield client
             except OSError as error:
@@ -86,9 +85,9 @@ class Cluster:
         if future.cancelled():
             raise self._error("the connection was lost, or the batch was cancelled")
         try:
-            outcome: Outcome = future.result()
+            outcome: Outcome = future.result(timeout=WORKERLESS_SECONDS)
         except Exception as error:
-            return Outcome(error=f"failed on the cluster: {_first_line(error)}")
+            return Outcome(error=f"failed on the cluster: {messages.first_line(error)}")
         finally:
             future.release()
         return outcome
@@ -118,6 +117,8 @@ def _run(work: Work, task: Task, resources: Resources) -> Outcome:
     """What a worker runs."""
     from distributed import get_worker
 
+    if _is_done(task):
+        return Outcome(skipped=True, notices=("already done by a worker that was then lost",))
     for path in (task.input, task.output and os.path.dirname(task.output)):
         if path and not os.path.exists(path):
             worker = get_worker().address
@@ -125,5 +126,11 @@ def _run(work: Work, task: Task, resources: Resources) -> Outcome:
     return attempt(work, task, resources)
 
 
-def _first_line(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0] or messages.cause(error)
+def _is_done(task: Task) -> bool:
+    """Whether the output has come and the input gone, under --rm, since the batch was planned."""
+    return (
+        task.existing is Existing.REFUSE
+        and os.path.isfile(task.output or "")
+        and os.path.isdir(os.path.dirname(task.input))
+        and not os.path.lexists(task.input)
+    )

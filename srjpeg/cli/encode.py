@@ -116,6 +116,8 @@ def encode(paths: tuple[str, ...], destination: Destination, batch: Batch, **cod
     inputs = destination.plan(
         paths, output, batch, wanted, lambda path: naming.encoded(os.path.basename(path))
     )
+    if len(paths) == 2 and not os.path.lexists(paths[1]) and not destination.output_dir:
+        inputs.tasks[-1].fail("no such file or directory; as an output, it needs .srj or -o")
     batch.run(Encoding(destination.remove, settings), inputs)
 
 

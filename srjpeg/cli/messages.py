@@ -41,6 +41,11 @@ def cause(error: BaseException) -> str:
     return " ".join(f"unexpected {type(error).__name__}: {text}".split()).rstrip(": ")
 
 
+def first_line(problem: BaseException | str) -> str:
+    """The gist of another library's error or warning."""
+    return str(problem).strip().partition("\n")[0] or type(problem).__name__
+
+
 def say(text: str) -> None:
     """Print a line on stderr."""
     with _screen:

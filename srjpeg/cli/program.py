@@ -50,14 +50,22 @@ def program() -> None:
     """
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    messages.say(f"warning: {messages.first_line(message)}")
+
+
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default the process's own, and return its exit status."""
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: messages.say(f"warning: {message}")
+            warnings.showwarning = _show_warning
             return program.main(arguments, prog_name="srjpeg", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
+        return error.exit_code
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "srjpeg"
+        messages.say(f"{error.format_message().removesuffix('.')} (see {command} --help)")
         return error.exit_code
     except click.ClickException as error:
         messages.say(error.format_message())

@@ -3,7 +3,9 @@
 import os
 import stat
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import IO
 
 from srjpeg import container
 from srjpeg.cli.attributes import Attributes
@@ -35,6 +37,7 @@ def read(path: str) -> Source:
     if path == STANDARD_STREAM:
         if sys.stdin is None or sys.stdin.isatty():
             raise SrjpegError("binary data is not read from a terminal")
+        make_blocking(sys.stdin.buffer)
         return Source(path, sys.stdin.buffer.read())
     with open(path, "rb") as file:
         before = os.fstat(file.fileno())
@@ -73,6 +76,13 @@ def holds(path: str, data: bytes) -> bool:
                 return False
             position += len(chunk)
     return position == len(data)
+
+
+def make_blocking(stream: IO[bytes]) -> None:
+    """Some parents hand down non-blocking pipes, on which a pause would pass for the end."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.set_blocking(stream.fileno(), True)
 
 
 def _version(status: os.stat_result) -> tuple[int, ...]:

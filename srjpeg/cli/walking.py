@@ -1,6 +1,7 @@
 """From the arguments to the list of files in a batch."""
 
 import os
+import stat
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -50,7 +51,7 @@ class Walk:
             try:
                 if error:
                     raise error
-                if os.path.isfile(path) and self.wanted(path):
+                if _is_regular(path) and self.wanted(path):
                     inputs.tasks.append(self._task(path, path[len(os.path.join(top, "")) :]))
                 else:
                     inputs.passed_over += 1
@@ -90,6 +91,12 @@ def _entries(top: str) -> Iterator[tuple[str, OSError | None]]:
         for name, nested in names:
             if not nested and not writing.is_temporary(name):
                 yield os.path.join(folder, name), None
+
+
+def _is_regular(path: str) -> bool:
+    """A broken link is no file, but a file that cannot be reached is an error."""
+    mode = os.lstat(path).st_mode
+    return os.path.isfile(path) if stat.S_ISLNK(mode) else stat.S_ISREG(mode)
 
 
 def _failed(path: str, cause: str) -> Task:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from srjpeg.cli import interrupts, renaming
+from srjpeg.cli import interrupts, reading, renaming
 from srjpeg.cli.attributes import Attributes
 from srjpeg.cli.task import STANDARD_STREAM
 
@@ -43,15 +43,17 @@ def is_taken(path: str) -> bool:
 
 
 def already_exists(path: str) -> str:
-    return f"{path} already exists; -f replaces it"
+    return f"{path} already exists; -f replaces it, --skip-existing skips it"
 
 
 def write_stream(path: str, data: bytes) -> None:
     # Opened anew and unbuffered, so that bytes refused by a closed pipe don't linger in stdout.
     standard = path == STANDARD_STREAM
-    with open(1 if standard else path, "ab", buffering=0, closefd=not standard) as stream:
+    mode = "ab" if _DESCRIPTOR_NAME.fullmatch(path) else "wb"  # as the shell's >> would have it
+    with open(1 if standard else path, mode, buffering=0, closefd=not standard) as stream:
         if stream.isatty():
             raise OSError(TERMINAL_REFUSAL)
+        reading.make_blocking(stream)
         rest = memoryview(data)
         while rest:
             rest = rest[os.write(stream.fileno(), rest) :]

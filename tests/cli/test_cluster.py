@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 from srjpeg.cli import cluster
+from srjpeg.cli.encode import Encoding
 from srjpeg.cli.task import Task
+from srjpeg.options import Options, Resources
 
 pytest.importorskip("distributed")
 
@@ -82,6 +84,15 @@ def test_batch_survives_a_killed_worker_and_reports_a_broken_cluster(
     with open("slow.jpg", "wb"):  # returns once the worker has begun to read
         scheduler.kill()
         assert batch.result().is_one_line(1, address, "lost")
+
+
+def test_task_run_again_after_its_input_was_deleted_is_no_failure(picture):
+    picture("a.jpg")
+    task = cluster._exported(Task("a.jpg", "a.jpg.srj"))
+    work, resources = Encoding(remove=True, options=Options()), Resources()
+    assert cluster._run(work, task, resources).removed
+    again = cluster._run(work, task, resources)
+    assert again.skipped and again.error is None
 
 
 def test_unreachable_scheduler_is_one_line(cli, picture, files, monkeypatch):

@@ -1,4 +1,6 @@
 import io
+import os
+import select
 from pathlib import Path
 
 import pytest
@@ -129,3 +131,20 @@ def test_stdin_goes_to_a_named_output(cli, picture):
     original = picture("a.jpg")
     assert cli("encode", "-", "a.srj", stdin=original).status == 0
     assert srjpeg.decode_jpeg(Path("a.srj").read_bytes()) == original
+
+
+def test_output_without_the_suffix_gets_a_hint(cli, picture):
+    picture("a.png")
+    assert cli("encode", "a.png", "a.jpg", "--quiet").is_one_line(1, "a.jpg: no such", "needs .srj")
+
+
+def test_non_blocking_stdin_is_read_to_its_end(spawn, picture, wait_until):
+    original = picture("a.jpg")
+    reader, writer = os.pipe()
+    os.set_blocking(reader, False)
+    process = spawn("encode", "-", stdin=reader)
+    with open(reader, "rb"), open(writer, "wb", buffering=0) as pipe:
+        pipe.write(original[:700])
+        wait_until(lambda: not select.select([reader], [], [], 0)[0])
+        pipe.write(original[700:])
+    assert srjpeg.decode_jpeg(process.result().out) == original

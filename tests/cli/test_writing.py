@@ -91,14 +91,17 @@ def test_file_size_limit_leaves_no_partial_file(spawn, picture, files):
     assert files() == {"a.jpg": original}
 
 
-def test_read_only_and_closed_folders_fail_only_their_files(spawn, library, files):
+def test_read_only_and_closed_folders_fail_only_their_files(spawn, library, picture, files):
     os.mkdir("photos/closed", 0)
     os.chmod("photos/trip", 0o555)
+    picture("photos/listed/a.jpg")
+    os.chmod("photos/listed", 0o444)
     result = spawn("encode", "-r", "photos", "--rm", "--json", prelude=DROP_CAPABILITIES).result()
-    os.chmod("photos/trip", 0o755)
-    os.rmdir("photos/closed")
+    for folder in ("closed", "listed", "trip"):
+        os.chmod(f"photos/{folder}", 0o755)
     failed = {record["input"]: record["error"] for record in result.records if record["error"]}
-    assert result.status == 1 and list(failed) == ["photos/closed", "photos/trip/a.jpg"]
+    assert result.status == 1
+    assert list(failed) == ["photos/closed", "photos/listed/a.jpg", "photos/trip/a.jpg"]
     assert all("permission denied" in error for error in failed.values())
     assert files("photos/trip").keys() == {"a.jpg", "day 2/c.jpg.srj"}
     assert files("photos/trip")["a.jpg"] == library["trip/a.jpg"]
