@@ -24,6 +24,7 @@ class BuildKernels(build_ext):  # type: ignore[misc]
     def build_extensions(self) -> None:
         self._require("a C compiler", "#include <stdlib.h>")
         self._require("Python's C headers (Python.h)", "#include <Python.h>")
+        self.parallel = True  # one extension per core
         super().build_extensions()
 
     def build_extension(self, ext: Extension) -> None:

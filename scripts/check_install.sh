@@ -6,7 +6,7 @@
 #   wheel   a wheel built from the sdist
 #   sdist   the sdist itself
 #   git     the last commit, by its git+file URL
-#   oldest  the wheel, with every dependency at its lower bound; runs the whole test suite too
+#   oldest  every dependency at its lower bound; runs the whole test suite too
 set -euo pipefail
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -19,19 +19,23 @@ new_environment() {
     "$1/bin/pip" install --quiet --disable-pip-version-check --no-compile "${@:2}"
 }
 
-# From a copy of the tracked files, so that nothing left by an earlier build can slip in.
+# Only the tracked files, so that nothing left by an earlier build can slip in.
+copy_source() {
+    mkdir "$1"
+    git -C "$checkout" ls-files -z | tar -C "$checkout" --null -cT - | tar -C "$1" -x
+}
+
 build_distributions() {
     [[ -d dist ]] && return
-    mkdir source
-    git -C "$checkout" ls-files -z | tar -C "$checkout" --null -cT - | tar -C source -x
+    copy_source source
     new_environment builder build
     builder/bin/python -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
 }
 
 lower_bounds() {
-    builder/bin/python - <<'PYTHON'
+    "${PYTHON:-python3}" - <<'PYTHON'
 import re, tomllib
-project = tomllib.load(open("source/pyproject.toml", "rb"))["project"]
+project = tomllib.load(open("tested/pyproject.toml", "rb"))["project"]
 extras = project["optional-dependencies"]
 for requirement in project["dependencies"] + extras["dask"] + extras["plot"]:
     print(re.sub(r">=([^,]+).*", r"==\1", requirement))
@@ -65,12 +69,10 @@ for way in "$@"; do
         sdist) build_distributions; new_environment sdist dist/*.tar.gz ;;
         git) new_environment git "git+file://$checkout" ;;
         oldest)
-            build_distributions
+            copy_source tested
             lower_bounds | tee bounds.txt
-            new_environment oldest --constraint bounds.txt "$(echo dist/*.whl)[test]"
-            # Without its package folder, the copy's tests can only import the installed wheel.
-            mv source/srjpeg uninstalled
-            (cd source && PATH="$scratch/oldest/bin:$PATH" pytest --quiet)
+            new_environment oldest --constraint bounds.txt --editable "./tested[test]"
+            (cd tested && PATH="$scratch/oldest/bin:$PATH" pytest --quiet)
             ;;
         *) echo "unknown way to install: $way" >&2; exit 2 ;;
     esac
