@@ -42,7 +42,10 @@ class Reader:
         return self._data[self.position - size : self.position]
 
     def byte(self) -> int:
-        return self.take(1)[0]
+        if self.position == len(self._data):
+            raise DamagedError(f"damaged: {self._what} ends early")
+        self.position += 1
+        return self._data[self.position - 1]
 
     def number(self) -> int:
         value = 0

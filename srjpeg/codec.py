@@ -14,7 +14,7 @@ from srjpeg.binary import Buffer
 from srjpeg.body import Body, CodedPicture
 from srjpeg.coefficients import Coefficients, Layout
 from srjpeg.container import Header, Reason
-from srjpeg.errors import DamagedError, SrjpegError, TooLargeError, UnsupportedError
+from srjpeg.errors import DamagedError, TooLargeError, UnsupportedError
 from srjpeg.jpeg import recipe as recipes
 from srjpeg.options import Options, Resources
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
     from PIL import Image
 
+_NOT_VERIFIED = "verification failed: the result does not decode to the input"
 _SUBSAMPLINGS: dict[tuple[float, float], str] = {
     (2, 2): "420",
     (2, 1): "422",
@@ -95,7 +96,9 @@ def _repack(original: bytes, options: Options) -> Encoded:
         data = _model(original, "jpeg", options)
     except jpeg.CannotModel as error:
         return _store(original, error.reason, error.size, options)
-    if len(data) > 4 * len(original):
+    except DamagedError:  # a fault of srjpeg's, or of the machine; the photo must not pay for it
+        return _store(original, Reason.UNVERIFIED, jpeg.Size(), options)
+    if len(data) > len(original):
         header = container.read_header(data)
         size = jpeg.Size(header.width or 0, header.height or 0, header.components or 0)
         stored = _store(original, Reason.NO_GAIN, size, options)
@@ -123,16 +126,16 @@ def _model(original: bytes, kind: str, options: Options) -> bytes:
 
     # The tiles have proved themselves. The rest is cheap enough to prove even unasked.
     header, contents = _open(data, options.resources)
-    if contents.pictures != coded or not _rebuilds(original, header, contents, split.pictures):
-        raise jpeg.CannotModel(Reason.DAMAGED, size)
+    if contents.pictures != coded:
+        raise DamagedError(_NOT_VERIFIED)
+    _verify(original, header, contents, split.pictures)
     return data
 
 
 def _store(original: bytes, reason: Reason, size: jpeg.Size, options: Options) -> Encoded:
     header = replace(_header("stored", original, size), reason=reason)
     data = container.write(header, body.write(original, None, [original], []))
-    if not _rebuilds(original, *_open(data, options.resources), []):
-        raise SrjpegError("verification failed: the result does not decode to the input")
+    _verify(original, *_open(data, options.resources), [])
     return Encoded(data, "stored", (f"stored without modelling: {reason}",))
 
 
@@ -156,23 +159,19 @@ def _rebuild(
             sink(part)
 
 
-def _rebuilds(
-    original: bytes, header: Header, contents: Body, pictures: list[Coefficients]
-) -> bool:
-    """Whether decoding gives the original, compared as it comes so that no copy is made."""
+def _verify(original: bytes, header: Header, contents: Body, pictures: list[Coefficients]) -> None:
+    """Compare what decoding gives with the original as it comes, so that no copy is made."""
     position = 0
 
     def compare(part: Buffer) -> None:
         nonlocal position
         if not original.startswith(part, position):
-            raise DamagedError("differs from the original")
+            raise DamagedError(_NOT_VERIFIED)
         position += len(part)
 
-    try:
-        _rebuild(header, contents, iter(pictures), compare)
-    except DamagedError:
-        return False
-    return position == header.original_bytes == len(original)
+    _rebuild(header, contents, iter(pictures), compare)
+    if not position == header.original_bytes == len(original):
+        raise DamagedError(_NOT_VERIFIED)
 
 
 def _shares(resources: Resources) -> Iterator[Resources]:

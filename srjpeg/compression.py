@@ -40,7 +40,7 @@ class Chunk:
 
 
 def pack(buffers: Sequence[Buffer]) -> list[Chunk]:
-    """Compress what repays it. The first buffer lies wholly in the first chunk."""
+    """Compress what repays it. The first chunk holds all of the first buffer, if a chunk can."""
     chunks: list[Chunk] = []
     allowance = limits.MAX_UNPACKED_BYTES
     for is_promising, parts in _regions(buffers):
@@ -105,7 +105,7 @@ def read_chunks(reader: Reader) -> list[Chunk]:
 def _regions(buffers: Sequence[Buffer]) -> Iterator[tuple[bool, list[Buffer]]]:
     """Runs of windows that are all worth an attempt at compression, or all not."""
     stream, left = Stream(buffers), sum(map(len, buffers))
-    size = min(left, max(len(buffers[0]), _WINDOW_BYTES))
+    size = min(left, max(len(buffers[0]), _WINDOW_BYTES), limits.MAX_CHUNK_BYTES)
     region: list[Buffer] = list(stream.parts(size))
     is_promising = True
     left -= size

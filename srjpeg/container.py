@@ -34,6 +34,7 @@ class Reason(StrEnum):
     PIXELS = "more pixels than --max-pixels allows"
     STRUCTURE = "more scans or segments than the format allows"
     NO_GAIN = "modelling would make it larger"
+    UNVERIFIED = "the modelled file failed verification"
 
 
 _REASONS = tuple(reason.value for reason in Reason)

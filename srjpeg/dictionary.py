@@ -8,7 +8,7 @@ import struct
 
 
 def _srgb_curve() -> bytes:
-    """The two kilobytes of the usual sRGB profile that no compressor can shorten."""
+    """The two kilobytes of the usual sRGB profile that compressors barely shorten."""
     levels = (index / 1023 for index in range(1024))
     linear = (x / 12.92 if x <= 0.04045 else ((x + 0.055) / 1.055) ** 2.4 for x in levels)
     # No value comes within 1e-5 of a half, so every maths library rounds them all alike.

@@ -3,7 +3,7 @@
 import re
 
 _SOI_WITHIN = 1024
-_SOI_AND_MARKER = re.compile(rb"\xff\xd8\xff+[\x01\xc0-\xfe]")
+_SOI_AND_MARKER = re.compile(rb"\xff\xd8\xff+[\x01-\xfe]")
 
 # Files that are something else, though a JPEG may well lie near their start.
 _OTHER_SIGNATURE = re.compile(

@@ -23,8 +23,9 @@ def small_jpeg(mode: str = "RGB", size: tuple[int, int] = (33, 18), **options: A
 
 
 def jpegs() -> Iterator[bytes]:
+    codings: list[dict[str, Any]] = [{}, {"optimize": True}, {"progressive": True}]
     for mode in ("L", "RGB", "CMYK"):
-        for options in ({}, {"optimize": True}, {"progressive": True}):
+        for options in codings:
             yield small_jpeg(mode, **options)
             yield small_jpeg(mode, quality=95, subsampling=1, restart_marker_blocks=2, **options)
     plain, inner = small_jpeg(optimize=True), small_jpeg("L", (9, 9), optimize=True)

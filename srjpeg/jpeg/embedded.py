@@ -20,7 +20,8 @@ Span = tuple[int, int]
 _BINARY_START = re.compile(rb"\xd8\xff[\xc0-\xc4\xdb\xdd\xe0-\xef\xfe]")
 _BASE64_START = re.compile(rb"/9j/")
 _BASE64_LINE = re.compile(rb"([A-Za-z0-9+/]*)(&#xA;|&#10;|\r?\n)?")
-_MOST_ATTEMPTS = 256
+_PASSES = 32  # how many times over the file wrong guesses may read, which keeps time linear
+_LEAST_EFFORT = 4096
 _MOST_PIECES = 2048
 _LONGEST_SEGMENT_HEADER = 128
 _COUNTER_BYTES = 12  # what may follow the identifier that a series of segments shares
@@ -39,16 +40,16 @@ class Found:
 class Finder:
     """Searches one file, and keeps all that it finds there within the limits."""
 
-    def __init__(self, max_pixels: int) -> None:
+    def __init__(self, file_bytes: int, max_pixels: int) -> None:
         self._pixels = max_pixels
         self._pictures = limits.MAX_EMBEDDED
-        self._attempts = _MOST_ATTEMPTS
+        self._effort = _PASSES * (file_bytes + _LEAST_EFFORT)
 
     def search(self, data: memoryview, position: int) -> Iterator[Found]:
         """The JPEGs from `position` on, in order and without overlap."""
         segments = list(islice(_leading_segments(data, position), limits.MAX_SEGMENTS))
         for start, is_base64 in _starts(data, position):
-            if not self._pictures or not self._attempts:
+            if not self._pictures or self._effort <= 0:
                 return
             if start < position:
                 continue
@@ -63,12 +64,10 @@ class Finder:
         """The first way to gather a whole JPEG; failing that, what the first way gives."""
         fallback = None
         for number, spans in enumerate(ways):
-            if not self._attempts:
-                break
-            self._attempts -= 1
             found = self._attempt(data, spans, is_base64)
             if found and found.parsed.is_whole:
                 return found
+            self._effort -= max(sum(end - start for start, end in spans), _LEAST_EFFORT)
             if number == 0:
                 fallback = found
         return fallback
@@ -76,11 +75,11 @@ class Finder:
     def _attempt(self, data: memoryview, spans: list[Span], is_base64: bool) -> Found | None:
         if is_base64:
             spans = list(islice(_base64_lines(data, spans), _MOST_PIECES))
-            spans = _trim(spans, sum(end - start for start, end in spans) // 4 * 4)
         parts = [data[start:end] for start, end in spans]
         jpeg = parts[0] if len(parts) == 1 else memoryview(b"".join(parts))
         if is_base64:
-            jpeg = memoryview(base64.b64decode(jpeg))
+            whole_groups = bytes(jpeg) + b"A" * (-len(jpeg) % 4)
+            jpeg = memoryview(base64.b64decode(whole_groups))[: len(jpeg) * 6 // 8]
         try:
             parsed = parse(jpeg, 2, self._pixels)
         except CannotModel:
@@ -88,8 +87,8 @@ class Finder:
         layout = parsed.outline.layout()
         if padded_pixels(layout.width, layout.height) > self._pixels:
             return None
-        if is_base64:
-            return Found(parsed, len(jpeg), spans, True)
+        if is_base64:  # a character that the JPEG does not wholly determine stays literal
+            return Found(parsed, len(jpeg), _trim(spans, len(jpeg) * 8 // 6), True)
         return Found(parsed, parsed.end, _trim(spans, parsed.end), False)
 
 
@@ -106,7 +105,7 @@ def _starts(data: memoryview, position: int) -> Iterator[tuple[int, bool]]:
 
 def _leading_segments(data: memoryview, position: int) -> Iterator[Segment]:
     """The segments that follow one another from `position` on."""
-    while data[position : position + 1] == b"\xff":
+    while position < len(data) and data[position] == 0xFF:
         segment = markers.next_segment(data, position)
         if not segment or segment.marker in (markers.SOI, EOI):
             return

@@ -8,6 +8,7 @@ DHT, SOI, EOI, SOS, DQT, DNL, DRI = 0xC4, 0xD8, 0xD9, 0xDA, 0xDB, 0xDC, 0xDD
 HUFFMAN_FRAMES = (SOF_BASELINE, SOF_EXTENDED, SOF_PROGRESSIVE)
 
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")
+_MARKER_OR_FILL = re.compile(rb"\xff[\xc0-\xcf\xd8-\xff]")
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
 _FILL = re.compile(rb"\xff*")
 
@@ -63,9 +64,7 @@ def _is_believable(data: memoryview, segment: Segment) -> bool:
     body = data[segment.body]
     if segment.marker == SOS:
         return len(body) > 0 and 1 <= body[0] <= 4 and len(body) == 4 + 2 * body[0]
-    if segment.marker == EOI or _MARKER.match(data, segment.end):
-        return True
-    if data[segment.end : segment.end + 2] == b"\xff\xff":
+    if segment.marker == EOI or _MARKER_OR_FILL.match(data, segment.end):
         return True
     return _is_well_formed(segment.marker, body)
 

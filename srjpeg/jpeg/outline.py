@@ -21,7 +21,7 @@ class Outline:
 
     def __init__(self) -> None:
         self.scans: list[Scan] = []
-        self.interval = 0
+        self._interval = 0
         self._frame = b""  # three bytes a component: identifier, sampling, quantisation table
         self._size = (0, 0)
         self._is_progressive = False
@@ -41,8 +41,9 @@ class Outline:
                 case Restarts(interval):
                     outline.set_interval(interval)
                 case ScanStep(body, ignores_restarts, missing_rows):
-                    scan = outline.parse_scan(body, ignores_restarts)
-                    outline.add_scan(replace(scan, missing_rows=missing_rows))
+                    scan = outline.parse_scan(body)
+                    interval = 0 if ignores_restarts else scan.interval
+                    outline.add_scan(replace(scan, interval=interval, missing_rows=missing_rows))
         if not outline.rows_reached():
             raise DamagedError("damaged: a picture has no blocks")
         return outline
@@ -72,19 +73,18 @@ class Outline:
     def set_interval(self, interval: int) -> None:
         if interval > 0xFFFF:
             raise DamagedError("damaged: an impossible restart interval")
-        self.interval = interval
+        self._interval = interval
 
-    def parse_scan(self, body: bytes, ignores_restarts: bool) -> Scan:
+    def parse_scan(self, body: bytes) -> Scan:
         count = body[0] if body else 0
         if not 1 <= count <= len(self._low_bits) or len(body) < 4 + 2 * count:
             raise DamagedError("damaged: an impossible scan")
         members = self._members(body[1 : 1 + 2 * count])
         first, last, bits = body[1 + 2 * count : 4 + 2 * count]
-        interval = 0 if ignores_restarts else self.interval
-        scan = Scan(members, Mode.SEQUENTIAL, 0, 63, 0, interval)
+        scan = Scan(members, Mode.SEQUENTIAL, 0, 63, 0, self._interval)
         if self._is_progressive:
             mode = Mode((Mode.AC_FIRST if first else Mode.DC_FIRST) + (bits > 15))
-            scan = Scan(members, mode, first, last, bits & 15, interval)
+            scan = Scan(members, mode, first, last, bits & 15, self._interval)
             is_band = first <= last <= 63 and count == 1 if first else last == 0
             if not is_band or scan.low_bit > _HIGHEST_LOW_BIT:
                 raise DamagedError("damaged: an impossible scan")

@@ -1,6 +1,7 @@
 """Read one picture out of a JPEG's bytes: its coefficients, and the steps that explain them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from srjpeg import limits
@@ -69,9 +70,9 @@ class Parsed:
 
 def parse(data: memoryview, start: int, max_pixels: int) -> Parsed:
     """Read the picture whose segments begin at `start`, up to its EOI or the next picture's SOI."""
-    parser = _Parser(data, max_pixels)
+    parser = _Parser(data, start, max_pixels)
     try:
-        parser.run(start)
+        parser.run()
     except TooLargeError as error:
         raise CannotModel(Reason.STRUCTURE, parser.size) from error
     if parser.picture is None or not parser.outline.rows_reached():
@@ -83,8 +84,9 @@ def parse(data: memoryview, start: int, max_pixels: int) -> Parsed:
 
 
 class _Parser:
-    def __init__(self, data: memoryview, max_pixels: int) -> None:
+    def __init__(self, data: memoryview, start: int, max_pixels: int) -> None:
         self.data = data
+        self.start = start
         self.max_pixels = max_pixels
         self.outline = Outline()
         self.size = Size()
@@ -93,8 +95,8 @@ class _Parser:
         self.explained: list[Explained] = []
         self.notes: list[Notes] = []
 
-    def run(self, position: int) -> None:
-        count = 0
+    def run(self) -> None:
+        position, count = self.start, 0
         while segment := markers.next_segment(self.data, position):
             if segment.marker in (SOI, EOI) and self.notes:
                 return
@@ -143,15 +145,17 @@ class _Parser:
         if components > 4:
             raise CannotModel(Reason.COMPONENTS, self.size)
         if width and not height:
-            height = self._late_height(segment.end) or self._greatest_height(width)
+            height = self._late_height or self._greatest_height(width)
         if width * height > self.max_pixels:
             raise CannotModel(Reason.PIXELS, self.size)
         self.outline.set_frame(segment.marker, body, width, height)
         self.picture = Coefficients.zeros(self.outline.layout())
         return Frame(segment.marker, mask_size(body, width, height))
 
-    def _late_height(self, position: int) -> int:
+    @cached_property
+    def _late_height(self) -> int:
         """The height in the DNL segment that follows the first scan, or 0."""
+        position = self.start
         while (segment := markers.find_segment(self.data, position)) and segment.marker != EOI:
             if segment.marker == DNL:
                 return int.from_bytes(self.data[segment.body][:2])
@@ -165,10 +169,12 @@ class _Parser:
 
     def _scan(self, segment: Segment) -> tuple[ScanStep, int]:
         body = bytes(self.data[segment.body])
+        scan = self.outline.parse_scan(body)
         following = markers.find_segment(self.data, segment.end)
         data = self.data[segment.end : following.start if following else None]
-        ignores_restarts = bool(self.outline.interval) and not markers.has_restart(data)
-        scan = self.outline.parse_scan(body, ignores_restarts)
+        ignores_restarts = bool(scan.interval) and not markers.has_restart(data)
+        if ignores_restarts:
+            scan = replace(scan, interval=0)
         assert self.picture is not None
         job = scans.job_for(scan, self.picture, self.huffman_tables)
         consumed, rows, notes = scans.read(job, data if following else _without_wiped_end(data))

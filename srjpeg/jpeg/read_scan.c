@@ -430,28 +430,30 @@ static void note_break(Reader *reader, Ending ending, const Resumption *next) {
 }
 
 static bool is_plain_restart(const Reader *reader, Ending ending, Resumption next) {
-    return !ending.failure && ending.padding == 0xFF && next.source == ending.source + 2 &&
-           reader->data.data[ending.source + 1] == restart_before(reader->scan, ending.position);
+    const uint8_t *marker = reader->data.data + ending.source;
+    return !ending.failure && ending.padding == 0xFF && next.position == ending.position &&
+           next.source == ending.source + 2 && marker[0] == 0xFF &&
+           marker[1] == restart_before(reader->scan, ending.position);
 }
 
+/* A stretch that proves empty, or too brief to trust, becomes part of the gap before the next. */
 static Ending read_stretches(Reader *reader) {
     const Scan *scan = reader->scan;
     Ending ending = read_stretch(reader, 0, 0);
     Resumption next = resume(reader, ending);
     while (next.position < scan->blocks && next.source <= reader->data.size) {
         Checkpoint before = checkpoint(reader);
-        flatten(scan, ending.position, next.position);
         Ending following = read_stretch(reader, next.position, next.source);
         bool is_brief = following.failure && following.source - next.source < PROBATION_BYTES;
-        if (next.is_guess && is_brief) {
+        if (following.position == next.position || (next.is_guess && is_brief)) {
             erase(scan, next.position, following.position);
             roll_back(reader, before);
-            next.source = following.failure;
+            following.position = next.position;
+            next = resume(reader, following);
             continue;
         }
-        /* A break right after a plain restart would be taken for one in its place. */
-        bool is_empty = following.position == next.position;
-        if (is_empty || !is_plain_restart(reader, ending, next)) note_break(reader, ending, &next);
+        flatten(scan, ending.position, next.position);
+        if (!is_plain_restart(reader, ending, next)) note_break(reader, ending, &next);
         ending = following;
         next = resume(reader, ending);
     }

@@ -27,7 +27,7 @@ def split(jpeg: bytes, max_pixels: int) -> Split:
     start = (sniff.find_soi(jpeg) or 0) + 2
     parsed = parse(memoryview(jpeg), start, max_pixels)
     layout = parsed.outline.layout()
-    splitter = _Splitter(Finder(max_pixels - layout.width * layout.height))
+    splitter = _Splitter(Finder(len(jpeg), max_pixels - layout.width * layout.height))
     recipe = splitter.recipe_for(parsed, start, len(jpeg), depth=0)
     return Split(recipe, splitter.literals, splitter.pictures)
 

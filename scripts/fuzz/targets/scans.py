@@ -43,7 +43,7 @@ def run(data: bytes) -> None:
 
     if settings[11] & 1:
         for plane, *_ in job.members:
-            plane.flat = np.frombuffer(2 * coded, np.int16)
+            plane[:] = np.resize(np.frombuffer(2 * coded, np.int16), plane.shape)
     strange = Notes(*(coded[n::4] if settings[11] >> n & 2 else notes[n] for n in range(4)))
     for sink in (None, len):
         with contextlib.suppress(DamagedError):
