@@ -24,6 +24,8 @@ class _Format:
     settings: dict[str, Any] = field(default_factory=dict)
     exact: bool = True
     max_side: int = MAX_SIDE
+    seeks: bool = False
+    """Whether Pillow needs to seek in the file, which is then put together in memory."""
 
     @property
     def pillows_name(self) -> str:
@@ -31,7 +33,7 @@ class _Format:
 
 
 _METADATA = ("icc_profile", "exif", "xmp")
-_TIFF = _Format("Tiff", (*_METADATA, "dpi"), ("RGB", "L", "CMYK"))
+_TIFF = _Format("Tiff", (*_METADATA, "dpi"), ("RGB", "L", "CMYK"), seeks=True)
 _FORMATS = {
     ".png": _Format("Png", (*_METADATA, "dpi")),
     ".tif": _TIFF,
@@ -43,8 +45,8 @@ _FORMATS = {
     ".pnm": _Format("Ppm"),
     ".pgm": _Format("Ppm", modes=("L",)),
     ".gif": _Format("Gif", exact=False),
-    ".jp2": _Format("Jpeg2K"),
-    ".pcx": _Format("Pcx"),
+    ".jp2": _Format("Jpeg2K", seeks=True),
+    ".pcx": _Format("Pcx", seeks=True),
     ".qoi": _Format("Qoi", modes=("RGB",)),
     ".sgi": _Format("Sgi"),
     ".tga": _Format("Tga"),
@@ -140,13 +142,22 @@ def _as_keywords(form: _Format, metadata: dict[str, Any]) -> dict[str, Any]:
     return keywords
 
 
+class _Forwarder(io.BytesIO):
+    """Hides a file's descriptor, on which Pillow would write without noticing a short write."""
+
+    def __init__(self, out: BinaryIO) -> None:
+        self._out = out
+
+    def write(self, data: Any) -> int:
+        return self._out.write(data)
+
+
 def _save(image: Image.Image, form: _Format, keywords: dict[str, Any], out: BinaryIO) -> None:
     importlib.import_module(f"PIL.{form.plugin}ImagePlugin")  # spares Pillow loading them all
     image.info = {}  # or Pillow would fall back on the profile in it
-    needs_seeking = form.plugin in ("Tiff", "Jpeg2K", "Pcx") and not out.seekable()
-    buffer = io.BytesIO()
+    relay = io.BytesIO() if form.seeks else _Forwarder(out)
     try:
-        image.save(buffer if needs_seeking else out, form.pillows_name, **keywords)
+        image.save(relay, form.pillows_name, **keywords)
     except MemoryError:
         raise
     except Exception as error:
@@ -155,5 +166,4 @@ def _save(image: Image.Image, form: _Format, keywords: dict[str, Any], out: Bina
         raise UnsupportedError(
             f"Pillow cannot write this as {form.pillows_name}: {error}"
         ) from error
-    if needs_seeking:
-        out.write(buffer.getbuffer())
+    out.write(relay.getbuffer())

@@ -1,4 +1,3 @@
-import errno
 import io
 
 import numpy as np
@@ -115,10 +114,14 @@ def test_limits_are_stated(saved, shapes):
         export(saved(shapes, "JPEG"), ".txt")
 
 
-def test_a_full_disk_is_reported_as_such(saved, shapes):
-    class Full(io.BytesIO):
-        def write(self, data):
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-    with pytest.raises(OSError, match="No space"):
-        pixels.export(saved(shapes, "JPEG"), ".png", Full(), LIMIT)
+@pytest.mark.parametrize("extension", [".png", ".bmp", ".ppm", ".tif"])
+def test_running_out_of_room_in_the_last_write_is_an_oserror(saved, shapes, tmp_path, extension):
+    resource = pytest.importorskip("resource")
+    jpeg, before = saved(shapes, "JPEG"), resource.getrlimit(resource.RLIMIT_FSIZE)
+    export(jpeg, extension)  # imports may write files too
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2000, before[1]))
+    try:
+        with pytest.raises(OSError, match="too large"), (tmp_path / "out").open("wb") as out:
+            pixels.export(jpeg, extension, out, LIMIT)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
