@@ -7,6 +7,7 @@ names. The tables go to stdout, and the curves beside the results.
 import json
 import re
 import shutil
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import product
@@ -19,6 +20,7 @@ from srjpeg.analysis import plot
 from srjpeg.analysis.measure import Result, measure
 from srjpeg.analysis.settings import METHODS, PAPER_QUALITIES, Quantiser, Settings, variants
 from srjpeg.analysis.subject import prepare
+from srjpeg.errors import SrjpegError
 from srjpeg.options import Options
 
 from .report import table
@@ -52,21 +54,24 @@ def plan() -> Iterator[tuple[int, str, str, Settings]]:
         yield TABLE_QUALITY, label, "fienup", settings
 
 
-def run_missing(images: Sequence[Path], store: Path, redo: Sequence[str]) -> Runs:
+def run_missing(image: Path, out: Path, redo: Sequence[str]) -> Runs:
+    """All runs on one image. They are saved under its checksum, since names recur."""
+    data = image.read_bytes()
+    try:
+        samples, _ = pixels.read_samples(data, Options())
+    except SrjpegError as error:
+        raise click.ClickException(f"{image}: {error}") from error
+    store = out / f"{image.name}-{zlib.crc32(data):08x}.json"
     saved = json.loads(store.read_text()) if store.exists() else {}
-    runs = {name: [Result(**fields) for fields in results] for name, results in saved.items()}
-    for image in images:
-        samples, _ = pixels.read_samples(image.read_bytes(), Options())
-        for quality, label, method, settings in plan():
-            name = key(image.name, quality, label)
-            if name not in runs or method in redo:
-                click.echo(name, err=True)
-                subject = prepare(samples, Quantiser(quality), "420")
-                runs[name] = [found for found, _ in measure(image.name, subject, method, settings)]
-                saved[name] = [asdict(result) for result in runs[name]]
-                store.with_suffix(".new").write_text(json.dumps(saved, indent=1))
-                store.with_suffix(".new").replace(store)
-    return runs
+    for quality, label, method, settings in plan():
+        name = key(image.name, quality, label)
+        if name not in saved or method in redo:
+            click.echo(name, err=True)
+            subject = prepare(samples, Quantiser(quality), "420")
+            saved[name] = [asdict(r) for r, _ in measure(image.name, subject, method, settings)]
+            store.with_suffix(".new").write_text(json.dumps(saved, indent=1))
+            store.with_suffix(".new").replace(store)
+    return {name: [Result(**fields) for fields in results] for name, results in saved.items()}
 
 
 def case(runs: Runs, image: str, quality: int) -> dict[str, Result]:
@@ -152,7 +157,9 @@ def main(folder: Path, out: Path, redo: tuple[str, ...], update_docs: bool) -> N
     if not images:
         raise click.ClickException(f"{folder} holds no images")
     out.mkdir(parents=True, exist_ok=True)
-    runs = run_missing(images, out / "results.json", redo)
+    runs: Runs = {}
+    for image in images:
+        runs |= run_missing(image, out, redo)
     names = [image.name for image in images]
     with (out / "curves.png").open("wb") as file:
         cases = (case(runs, *which) for which in product(names, PAPER_QUALITIES))

@@ -10,8 +10,9 @@ from math import isqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.analysis.subject import Mask, Plane, has_sign
+from srjpeg.analysis.subject import Mask, Plane
 from srjpeg.coefficients import Blocks
+from srjpeg.signs.method import signed_cells
 
 MIN_SPAN = 4  # scan positions from a group's first non-zero level to its last
 DIAGONAL_SCAN = sorted(((y, x) for y in range(4) for x in range(4)), key=lambda p: (sum(p), p[1]))
@@ -57,7 +58,7 @@ def _scan(size: int) -> NDArray[np.intp]:
 
 
 def _ac_groups(levels: Blocks) -> Blocks:
-    ac: Blocks = levels * has_sign(levels)
+    ac: Blocks = levels * signed_cells(levels)
     return ac[..., _scan(isqrt(levels.shape[2]))]
 
 

@@ -11,9 +11,10 @@ from srjpeg import entropy, tiles
 from srjpeg.analysis import clare, ponomarenko, retrieval, tu_tran
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.settings import Settings
-from srjpeg.analysis.subject import Mask, Plane, Subject, has_sign
+from srjpeg.analysis.subject import Mask, Plane, Subject
 from srjpeg.coefficients import Coefficients
 from srjpeg.options import Coding, Resources
+from srjpeg.signs.method import signed_cells
 
 Progress = Callable[[float], None]
 
@@ -31,7 +32,7 @@ class Outcome:
 def residual(planes: Sequence[Plane], negative: Sequence[Mask]) -> Mask:
     """For each sign of each plane in turn, whether it was retrieved wrongly."""
     pairs = zip(planes, negative, strict=True)
-    return np.concatenate([(guess != (p.levels < 0))[has_sign(p.levels)] for p, guess in pairs])
+    return np.concatenate([(guess != (p.levels < 0))[signed_cells(p.levels)] for p, guess in pairs])
 
 
 def plain_entropy(bits: Mask) -> float:
@@ -46,7 +47,7 @@ def _corrected(planes: Sequence[Plane], guesses: Sequence[Guess]) -> Outcome:
     """Code the residual of each plane under the method's confidence, as the codec does."""
     coded_bytes = 0
     for plane, guess in zip(planes, guesses, strict=True):
-        contexts = guess.confidence[has_sign(plane.levels)]
+        contexts = guess.confidence[signed_cells(plane.levels)]
         bits = residual([plane], [guess.negative])
         coded_bytes += len(entropy.encode_in_contexts(bits, contexts, guess.contexts))
     negative = [guess.negative for guess in guesses]
@@ -54,7 +55,7 @@ def _corrected(planes: Sequence[Plane], guesses: Sequence[Guess]) -> Outcome:
 
 
 def _verbatim(planes: Sequence[Plane], negative: Sequence[Mask], hidden: int = 0) -> Outcome:
-    bits = sum(int(has_sign(plane.levels).sum()) for plane in planes) - hidden
+    bits = sum(int(signed_cells(plane.levels).sum()) for plane in planes) - hidden
     return Outcome(planes, negative, float(bits), -(-bits // 8))
 
 

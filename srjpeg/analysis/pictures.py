@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from srjpeg.analysis.methods import Outcome
-from srjpeg.analysis.subject import Mask, Plane, Subject, has_sign, reductions
+from srjpeg.analysis.subject import Mask, Plane, Subject, reductions
+from srjpeg.signs.method import signed_cells
 
 RED = (220, 0, 0)
 
@@ -29,7 +30,7 @@ def before_correction(subject: Subject, outcome: Outcome) -> Image.Image:
 
 def wrong_signs(subject: Subject, outcome: Outcome) -> Image.Image:
     """A pale copy of the picture, redder where more signs are wrong; half is full red."""
-    signed = [has_sign(plane.levels) for plane in outcome.planes]
+    signed = [signed_cells(plane.levels) for plane in outcome.planes]
     wrong = [
         mask & (negative != (plane.levels < 0))
         for mask, negative, plane in zip(signed, outcome.negative, outcome.planes, strict=True)

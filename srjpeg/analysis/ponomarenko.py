@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from srjpeg.analysis import cosine
 from srjpeg.analysis.cosine import Floats
 from srjpeg.analysis.guess import Guess
-from srjpeg.analysis.subject import Plane, has_sign
+from srjpeg.analysis.subject import Plane
+from srjpeg.signs.method import signed_cells
 
 Indices = NDArray[np.intp]
 
@@ -45,7 +46,7 @@ def predict(plane: Plane) -> Guess:
     top, left = (_edge(spectra.reshape(*shape[:2], size, size), steps, axis) for axis in (0, 1))
     at_edge = cosine.basis(size)[:, 0]
 
-    values = (spectra * has_sign(plane.levels)).reshape(-1, size * size)
+    values = (spectra * signed_cells(plane.levels)).reshape(-1, size * size)
     log_odds = np.zeros_like(values)
     for nth_largest in np.argsort(-np.abs(values), axis=1, kind="stable").T:
         blocks = np.flatnonzero(values[np.arange(len(values)), nth_largest])

@@ -13,19 +13,13 @@ from srjpeg.analysis.cosine import Floats
 from srjpeg.analysis.settings import Quantiser
 from srjpeg.coefficients import Blocks, Component, Layout
 from srjpeg.pixels import transform
+from srjpeg.signs.method import signed_cells
 
 Mask = NDArray[np.bool_]
 
 _RGB_TO_YCBCR = np.array(
     [[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]]
 )
-
-
-def has_sign(levels: Blocks) -> Mask:
-    """Where the signs are that count: at AC coefficients that are not zero."""
-    mask: Mask = levels != 0
-    mask[..., 0] = False
-    return mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +45,7 @@ class Plane:
         return np.rint(np.clip(pixels + 128, 0, 255)).astype(np.uint8)
 
     def with_signs(self, negative: Mask) -> "Plane":
-        flipped = has_sign(self.levels) & (negative != (self.levels < 0))
+        flipped = signed_cells(self.levels) & (negative != (self.levels < 0))
         return replace(self, levels=np.where(flipped, -self.levels, self.levels))
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg.analysis.guess import Guess
-from srjpeg.analysis.subject import Plane, has_sign
+from srjpeg.analysis.subject import Plane
+from srjpeg.signs.method import signed_cells
 
 BANDS = 4  # frequencies from 3 up share their statistics, on each axis
 PATTERNS = 5
@@ -17,7 +18,7 @@ CONFIDENCE_EDGES = (0.03, 0.07, 0.12, 0.2, 0.3)  # distances of a probability fr
 
 def predict(plane: Plane) -> Guess:
     """Predict whichever sign has been the more frequent so far in a coefficient's context."""
-    signed = has_sign(plane.levels)
+    signed = signed_cells(plane.levels)
     signs = np.pad(np.sign(plane.levels), ((1, 0), (1, 0), (0, 0)))
     pattern = (3 * signs[1:, :-1] + signs[:-1, 1:])[signed]  # left and above, -4 to 4
     # As in EBCOT, a pattern and its negative are one context, with the sign flipped.

@@ -10,9 +10,10 @@ from srjpeg.analysis import settings
 from srjpeg.analysis.settings import Quantiser, Settings
 from srjpeg.cli import flags
 
-# Far past any useful setting, and near enough to one that float32 cannot overflow.
+# The range of λ and μ: far past any useful setting, yet too narrow for float32 to overflow.
 WEIGHTS = 1e-6, 1e6
 MAX_LEVELS = 6
+MAX_CASCADES = 1000
 
 
 def _a_number(_context: click.Context, _option: click.Parameter, value: float) -> float:
@@ -74,7 +75,7 @@ def _weight(flag: str, name: str, text: str, least: float) -> flags.Decorator:
 @_weight("--lambda", "threshold", "The weight of the l1 term", least=0)
 @_weight("--mu", "mu", "The anchor's penalty parameter", least=WEIGHTS[0])
 @_count("--iterations", "Theta, the steps in a cascade")
-@_count("--cascades", "Gamma; fienup reports each cascade up to it")
+@_count("--cascades", "Gamma; fienup reports each cascade up to it", most=MAX_CASCADES)
 @_setting("--wavelet", "wavelet", str, "Any orthogonal wavelet of PyWavelets", metavar="NAME")
 @_count("--levels", "The wavelet's levels", most=MAX_LEVELS)
 @_setting("--anchor", "anchor", click.Choice(settings.ANCHORS), "The first anchor")

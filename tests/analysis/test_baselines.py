@@ -7,7 +7,8 @@ import pytest
 
 from srjpeg.analysis import clare, ponomarenko, retrieval, tu_tran
 from srjpeg.analysis.settings import Settings
-from srjpeg.analysis.subject import Plane, has_sign, psnr
+from srjpeg.analysis.subject import Plane, psnr
+from srjpeg.signs.method import signed_cells
 
 
 def as_received(plane, seed=0):
@@ -17,7 +18,7 @@ def as_received(plane, seed=0):
 
 
 def raster_order(plane):
-    return list(zip(*np.nonzero(has_sign(plane.levels)), strict=True))
+    return list(zip(*np.nonzero(signed_cells(plane.levels)), strict=True))
 
 
 def largest_first(plane):
@@ -53,7 +54,7 @@ def test_tu_tran_learns_signs_that_alternate_from_block_to_block():
 @pytest.mark.parametrize("block_size", [4, 8, 16, 32])
 def test_ponomarenko_is_well_above_chance_and_knows_when(gray_plane, block_size):
     plane = gray_plane(block_size)
-    guess, signed = ponomarenko.predict(plane), has_sign(plane.levels)
+    guess, signed = ponomarenko.predict(plane), signed_cells(plane.levels)
     right = (guess.negative == (plane.levels < 0))[signed]
     assert right.mean() > 0.5 + 4 * 0.5 / np.sqrt(len(right))
     sure = guess.confidence[signed] >= guess.contexts // 2

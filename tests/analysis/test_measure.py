@@ -10,7 +10,8 @@ from srjpeg.analysis import pictures
 from srjpeg.analysis.measure import measure
 from srjpeg.analysis.methods import Outcome
 from srjpeg.analysis.settings import METHODS, Quantiser, Settings
-from srjpeg.analysis.subject import has_sign, prepare
+from srjpeg.analysis.subject import prepare
+from srjpeg.signs.method import signed_cells
 
 QUICK = Settings(iterations=20, cascades=2)
 
@@ -87,7 +88,7 @@ def test_the_finest_step_gives_the_photo_back(photo, block_size):
 def test_one_block_of_wrong_signs_shows_there_alone(photo):
     subject = prepare(np.ascontiguousarray(photo[..., 1]), Quantiser(90), "420")
     negative = subject.planes[0].levels < 0
-    negative[2, 5] ^= has_sign(subject.planes[0].levels)[2, 5]
+    negative[2, 5] ^= signed_cells(subject.planes[0].levels)[2, 5]
     outcome = Outcome(subject.planes, [negative], 0, 0)
     block = np.zeros(photo.shape[:2], bool)
     block[16:24, 40:48] = True

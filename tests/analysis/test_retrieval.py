@@ -3,11 +3,11 @@ import pytest
 
 from srjpeg.analysis import reference, retrieval
 from srjpeg.analysis.settings import Settings
-from srjpeg.analysis.subject import has_sign
+from srjpeg.signs.method import signed_cells
 
 
 def share_right(plane, guess):
-    return (guess.negative == (plane.levels < 0))[has_sign(plane.levels)].mean()
+    return (guess.negative == (plane.levels < 0))[signed_cells(plane.levels)].mean()
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_phasemax_is_the_solver_without_its_l1_term_and_no_better_than_chance(gr
 def test_retrieval_beats_chance_on_large_coefficients_at_every_block_size(gray_plane, block_size):
     plane = gray_plane(block_size)
     (guess,) = retrieval.cascades(plane, Settings(cascades=1, iterations=40))
-    large = has_sign(plane.levels) & (np.abs(plane.levels) >= 5)
+    large = signed_cells(plane.levels) & (np.abs(plane.levels) >= 5)
     right = (guess.negative == (plane.levels < 0))[large]
     assert right.mean() > 0.5 + 3 * 0.5 / np.sqrt(len(right))
 

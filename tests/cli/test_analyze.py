@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
+from srjpeg.cli.progress import Progress
+
 QUICK = "-q", 50, "--iterations", 5
 RAW = "-q", 50, "--method", "raw"
 
@@ -143,3 +145,13 @@ def test_a_folder_that_cannot_be_made_is_reported_before_any_work(cli):
     result = cli("analyze", "a.png", *RAW, "--pictures", "a.png/out")
     assert result.is_one_line(1, "cannot write a.png/out")
     assert result.out == b""
+
+
+def test_progress_moves_with_the_solver(cli, monkeypatch):
+    shares = []
+    monkeypatch.setattr(Progress, "update", lambda _bar, share: shares.append(share))
+    assert cli("analyze", "a.png", *QUICK, "-q", 60, "--method", "fienup").status == 0
+    within_image = shares[:-1]  # the last update starts the next image
+    assert within_image == sorted(within_image)
+    assert len(set(within_image)) > 2 * 3 * 5
+    assert within_image[-1] == 1

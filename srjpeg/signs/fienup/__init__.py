@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from srjpeg.coefficients import Blocks
 from srjpeg.signs.fienup.solver import Schedule, Spectrum, cascade, dequantise
+from srjpeg.signs.method import signed_cells
 
 __all__ = ["CONTEXTS", "Schedule", "Spectrum", "cascade", "dequantise", "read_signs", "retrieve"]
 
@@ -37,8 +38,7 @@ def read_signs(
     solution: Spectrum, known: Spectrum, blocks: Blocks
 ) -> tuple[NDArray[np.bool_], NDArray[np.uint8]]:
     """A solution's signs. The nearer a value came to its known magnitude, the surer its sign."""
-    signed = blocks != 0
-    signed[..., 0] = False
+    signed = signed_cells(blocks)
     values = solution[signed]
     # In integers, since a process may be set to treat the tiniest floats as zero.
     bounds = np.maximum(known[signed].astype(np.int64), 1)

@@ -10,9 +10,10 @@ from PIL import Image
 from srjpeg import entropy, simd
 from srjpeg.analysis import reference
 from srjpeg.analysis.settings import Quantiser
-from srjpeg.analysis.subject import has_sign, prepare
+from srjpeg.analysis.subject import prepare
 from srjpeg.signs import fienup
 from srjpeg.signs.fienup import _step
+from srjpeg.signs.method import signed_cells
 
 STEPS = tuple(range(2, 66))
 
@@ -125,7 +126,7 @@ def test_the_kernel_refuses_what_would_leave_its_arrays(
 def test_signs_of_the_papers_smoothest_image_cost_at_most_0_41_bits(shared_data):
     plane = gray_plane(shared_data / "paper" / "0323.png")
     negative, confidence = fienup.retrieve(plane.levels, plane.steps, 3, 200, 2, None)
-    signed = has_sign(plane.levels)
+    signed = signed_cells(plane.levels)
     wrong = (negative != (plane.levels < 0))[signed]
     coded = entropy.encode_in_contexts(wrong, confidence[signed], fienup.CONTEXTS)
     assert 8 * len(coded) / len(wrong) <= 0.41
