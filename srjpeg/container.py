@@ -136,14 +136,15 @@ def _read_head(data: bytes) -> tuple[Header, int]:
     _check_signature(data)
     reader = Reader(data[:HEADER_BYTES], "the header")
     try:
-        reader.take(len(_SIGNATURE))
+        for _ in _SIGNATURE:
+            reader.byte()
         values = _read_numbers(reader)
         body_bytes = reader.number()
         check = reader.take(1)
     except DamagedError:
-        if reader.left > len(_SIGNATURE) or len(data) >= HEADER_BYTES:
+        if reader.position < len(data):
             raise
-        raise DamagedError(f"cut short: the header ends after {len(data)} bytes") from None
+        raise DamagedError(f"cut short: it ends in the header, after {len(data)} bytes") from None
     if check != _check_byte(data[: reader.position - 1]):
         raise DamagedError("damaged: the header's checksum does not match")
     file_bytes = reader.position + body_bytes + _CHECKSUM_BYTES
@@ -194,5 +195,5 @@ def _interpret(values: list[int]) -> Header:
     if header.kind == "stored":
         return replace(header, reason=_REASONS[method] if method < len(_REASONS) else "unknown")
     if signs >= len(SIGN_METHODS):
-        raise UnsupportedError("needs a newer method of coding signs; upgrade srjpeg")
+        raise DamagedError("damaged: the header names no method of coding signs")
     return with_coding(header, Coding(model, SIGN_METHODS[signs], *solver))

@@ -6,7 +6,7 @@ MAX_SEGMENTS = 65_536
 """Marker segments in a JPEG that is modelled."""
 MAX_SCANS = 1_000
 """Scans in each picture."""
-MAX_RECIPE_BYTES = 256 << 10
+MAX_RECIPE_BYTES = 128 << 10
 """The steps that rebuild a JPEG and all within it, without the bytes that they copy."""
 MAX_EMBEDDED = 64
 """JPEGs inside a JPEG, at any depth."""

@@ -33,9 +33,9 @@ STANDARD = {
 }
 
 
-def optimal(counts: Sequence[int]) -> bytes:
+def optimal(counts: dict[int, int]) -> bytes:
     """The table that T.81's annex K.2 builds from symbol counts, with ties broken as in libjpeg."""
-    lengths = _code_lengths({symbol: count for symbol, count in enumerate(counts) if count})
+    lengths = _code_lengths(counts)
     codes = [0] * (max(_LONGEST, *lengths.values()) + 1)
     for length in lengths.values():
         codes[length] += 1

@@ -11,7 +11,7 @@ from srjpeg.jpeg.recipe import Frame, Recipe, Restarts, ScanStep
 from srjpeg.jpeg.scans import Member, Mode, Scan
 from srjpeg.jpeg.tables import Form, Tables
 
-_UNIT_STEPS = bytes([1] * 64)
+_UNIT_STEPS = (1,) * 64
 _NOT_CODED = 16  # as a low bit: above all that a scan can have
 _HIGHEST_LOW_BIT = 13
 
@@ -21,12 +21,14 @@ class Outline:
 
     def __init__(self) -> None:
         self.scans: list[Scan] = []
+        self.rows_reached = 0
+        """How many of the frame's MCU rows any scan begins."""
         self._interval = 0
         self._frame = b""  # three bytes a component: identifier, sampling, quantisation table
-        self._size = (0, 0)
+        self._layout: Layout | None = None
         self._is_progressive = False
         self._quantisers: dict[int, bytes] = {}
-        self._steps: dict[int, bytes] = {}
+        self._fixed: set[int] = set()  # the components that have their steps
         self._low_bits: list[list[int]] = []
 
     @classmethod
@@ -44,7 +46,7 @@ class Outline:
                     scan = outline.parse_scan(body)
                     interval = 0 if ignores_restarts else scan.interval
                     outline.add_scan(replace(scan, interval=interval, missing_rows=missing_rows))
-        if not outline.rows_reached():
+        if not outline.rows_reached:
             raise DamagedError("damaged: a picture has no blocks")
         return outline
 
@@ -52,15 +54,22 @@ class Outline:
     def has_frame(self) -> bool:
         return bool(self._frame)
 
+    @property
+    def has_all_bits(self) -> bool:
+        """Whether each coefficient that a scan codes is coded down to bit 0, in all its rows."""
+        is_cut = self._is_progressive and any(scan.missing_rows for scan in self.scans)
+        return not is_cut and all(set(bits) <= {0, _NOT_CODED} for bits in self._low_bits)
+
     def set_frame(self, marker: int, body: bytes, width: int, height: int) -> None:
         count = body[5] if len(body) > 5 else 0
         frame = body[6 : 6 + 3 * count]
-        factors = [factor for sampling in frame[1::3] for factor in divmod(sampling, 16)]
+        factors = [divmod(sampling, 16) if count > 1 else (1, 1) for sampling in frame[1::3]]
         if self._frame or not 1 <= count <= 4 or len(frame) < 3 * count or not width:
             raise DamagedError("damaged: an impossible frame")
-        if count > 1 and not all(1 <= factor <= 4 for factor in factors):
+        if not all(1 <= factor <= 4 for pair in factors for factor in pair):
             raise DamagedError("damaged: impossible sampling factors")
-        self._frame, self._size = frame, (width, height)
+        self._frame = frame
+        self._layout = Layout(width, height, tuple(Component(*f, _UNIT_STEPS) for f in factors))
         self._is_progressive = marker == SOF_PROGRESSIVE
         self._low_bits = [[_NOT_CODED] * 64 for _ in range(count)]
 
@@ -94,42 +103,38 @@ class Outline:
     def add_scan(self, scan: Scan) -> None:
         limits.check(len(self.scans) + 1, limits.MAX_SCANS, "scans")
         self.scans.append(scan)
-        for index, _, _ in scan.members:
+        for member in scan.members:
+            index = member.index_in_frame
             band = [scan.low_bit] * (scan.last + 1 - scan.first)
             self._low_bits[index][scan.first : scan.last + 1] = band
-            # As in libjpeg, the table in force at a component's first scan stays its own.
-            if steps := self._quantisers.get(self._frame[3 * index + 2]):
-                self._steps.setdefault(index, steps)
+            self._fix_steps(index)
+            rows = -(-self.block_rows(scan, member) // self.layout().components[index].vertical)
+            self.rows_reached = max(self.rows_reached, rows)
 
     def layout(self) -> Layout:
         """The whole frame."""
-        components = []
-        for index, sampling in enumerate(self._frame[1::3]):
-            factors = divmod(sampling, 16) if len(self._frame) > 3 else (1, 1)
-            steps = tables.steps_in(self._steps.get(index, _UNIT_STEPS))
-            components.append(Component(*factors, steps))
-        return Layout(*self._size, tuple(components))
-
-    def block_rows(self, scan: Scan, member: Member, layout: Layout) -> int:
-        """How many of a component's block rows a scan of the whole frame begins."""
-        rows = max(scan.grid(layout)[0] - scan.missing_rows, 0)
-        return rows * scan.mcu_shape(layout, member)[1]
-
-    def rows_reached(self) -> int:
-        """How many of the frame's MCU rows any scan begins."""
-        layout = self.layout()
-        rows = (
-            -(-self.block_rows(scan, m, layout) // layout.components[m.index_in_frame].vertical)
-            for scan in self.scans
-            for m in scan.members
-        )
-        return max(rows, default=0)
+        assert self._layout is not None
+        return self._layout
 
     def reached_layout(self) -> Layout:
-        """The frame without the rows that no scan reaches."""
+        """The frame without the rows that no scan begins."""
         layout = self.layout()
         mcu_height = 8 * max(component.vertical for component in layout.components)
-        return replace(layout, height=min(layout.height, self.rows_reached() * mcu_height))
+        return replace(layout, height=min(layout.height, self.rows_reached * mcu_height))
+
+    def block_rows(self, scan: Scan, member: Member) -> int:
+        """How many of a component's block rows a scan begins."""
+        rows = max(scan.grid(self.layout())[0] - scan.missing_rows, 0)
+        return rows * scan.mcu_shape(self.layout(), member)[1]
+
+    def _fix_steps(self, index: int) -> None:
+        """As in libjpeg, the table in force at a component's first scan stays its own."""
+        content = self._quantisers.get(self._frame[3 * index + 2])
+        if content and index not in self._fixed:
+            self._fixed.add(index)
+            components = list(self.layout().components)
+            components[index] = replace(components[index], steps=tables.steps_in(content))
+            self._layout = replace(self.layout(), components=tuple(components))
 
     def _members(self, selectors: bytes) -> tuple[Member, ...]:
         """Some writers repeat an identifier, or use others than the frame's: order decides."""

@@ -75,7 +75,7 @@ def parse(data: memoryview, start: int, max_pixels: int) -> Parsed:
         parser.run()
     except TooLargeError as error:
         raise CannotModel(Reason.STRUCTURE, parser.size) from error
-    if parser.picture is None or not parser.outline.rows_reached():
+    if parser.picture is None or not parser.outline.rows_reached:
         raise CannotModel(Reason.DAMAGED, parser.size)
     layout = parser.outline.reached_layout()
     planes = zip(parser.picture.planes, layout.components, strict=True)

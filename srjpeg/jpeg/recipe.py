@@ -14,7 +14,10 @@ from srjpeg.jpeg.tables import Form, Table, Tables
 _END, _COPY, _EMBED, _PIECE = range(4)
 _FORM_SHIFT = 5
 _NO_MORE_TABLES = 0xFF
-NOTE_KINDS = 4
+_TABLES_BY_TAG = {
+    slot | form << _FORM_SHIFT: Table(slot, form) for slot in tables.SLOTS for form in Form
+}
+_NOTE_KINDS = 4
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class ScanStep:
     ignores_restarts: bool = False
     missing_rows: int = 0
     """Rows of MCUs at the bottom that the scan never reaches."""
-    note_sizes: tuple[int, ...] = (0,) * NOTE_KINDS
+    note_sizes: tuple[int, ...] = (0,) * _NOTE_KINDS
 
 
 @dataclass(frozen=True)
@@ -152,21 +155,21 @@ def _read_step(reader: Reader, code: int, depth: int) -> Step:
     if code == SOS:
         body = reader.sized()
         missing_rows, ignores_restarts = divmod(reader.number(), 2)
-        note_sizes = tuple(reader.number() for _ in range(NOTE_KINDS))
+        note_sizes = tuple(reader.number() for _ in range(_NOTE_KINDS))
         return ScanStep(body, bool(ignores_restarts), missing_rows, note_sizes)
     raise DamagedError("damaged: the recipe holds an unknown step")
 
 
 def _read_tables(reader: Reader, marker: int) -> Iterator[Table]:
     while (tag := reader.byte()) != _NO_MORE_TABLES:
-        slot, form = tag & tables.SLOT_BITS, Form(tag >> _FORM_SHIFT & 3)
-        if tag != slot | form << _FORM_SHIFT:
+        table = _TABLES_BY_TAG.get(tag)
+        if table is None:
             raise DamagedError("damaged: the recipe holds an unknown table")
-        content = b""
-        if form is Form.GIVEN:
-            content = bytes(reader.take(16))
-            content += reader.take(tables.content_size(marker, slot, content) - 16)
-        yield Table(slot, form, content)
+        if table.form is Form.GIVEN:
+            start = bytes(reader.take(16))
+            rest = reader.take(tables.content_size(marker, table.slot, start) - 16)
+            table = table._replace(content=start + rest)
+        yield table
         _check_size(reader)
 
 

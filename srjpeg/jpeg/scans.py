@@ -6,6 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srjpeg.binary import Buffer
 from srjpeg.coefficients import Blocks, Coefficients, Layout
@@ -134,9 +135,12 @@ class Optimiser:
         scan = self._scans[scan_index]
         counts = write(job_for(scan, self._picture, {}), self._notes[scan_index], None)
         by_member = np.frombuffer(counts, np.int64).reshape(-1, 2, 256)
-        by_slot = np.zeros((2 * huffman.AC, 256), np.int64)
-        for member, (dc, ac) in zip(scan.members, by_member, strict=False):
-            by_slot[member.dc_slot] += dc
-            by_slot[member.ac_slot] += ac
-        used = np.flatnonzero(by_slot.any(axis=1)).tolist()
-        return {slot: huffman.optimal(by_slot[slot].tolist()) for slot in used}
+        by_slot: dict[int, NDArray[np.int64]] = {}
+        for member, pair in zip(scan.members, by_member, strict=False):
+            for slot, symbols in zip((member.dc_slot, member.ac_slot), pair, strict=True):
+                by_slot[slot] = symbols + by_slot.get(slot, 0)
+        return {
+            slot: huffman.optimal({s: int(symbols[s]) for s in np.flatnonzero(symbols).tolist()})
+            for slot, symbols in by_slot.items()
+            if symbols.any()
+        }

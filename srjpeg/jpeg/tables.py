@@ -13,7 +13,7 @@ from srjpeg.jpeg import huffman
 from srjpeg.jpeg.markers import DHT, DQT
 from srjpeg.quality import quantisation_steps
 
-SLOT_BITS = 0x13
+SLOTS = (0x00, 0x01, 0x02, 0x03, 0x10, 0x11, 0x12, 0x13)
 _WIDE = 0x10  # in a quantisation table's first byte
 _ROW_MAJOR = itemgetter(*map(ZIGZAG.index, range(64)))
 
@@ -52,7 +52,7 @@ def content_size(marker: int, slot: int, start: bytes | memoryview) -> int:
 
 def parse(marker: int, body: memoryview) -> Tables:
     tables = []
-    while body and not body[0] & ~SLOT_BITS:
+    while body and body[0] in SLOTS:
         end = 1 + content_size(marker, body[0], body[1:17])
         if end > len(body):
             break

@@ -1,7 +1,7 @@
 /* Coefficients and notes -> scan bytes. Any coefficients and any notes are safe to pass. */
 #include "scan.h"
 
-enum { STAGE_BYTES = 1 << 13, OUTPUT_BYTES = 1 << 18 };
+enum { STAGE_BYTES = 1 << 13, OUTPUT_BYTES = 1 << 16 };
 #define NEVER SIZE_MAX
 
 typedef struct {
