@@ -62,34 +62,27 @@ class Finder:
 
     def _best(self, data: memoryview, ways: Iterator[list[Span]], is_base64: bool) -> Found | None:
         """The first way to gather a whole JPEG; failing that, what the first way gives."""
-        fallback = None
-        for number, spans in enumerate(ways):
-            found = self._attempt(data, spans, is_base64)
-            if found and found.parsed.is_whole:
-                return found
-            self._effort -= max(sum(end - start for start, end in spans), _LEAST_EFFORT)
-            if number == 0:
-                fallback = found
-        return fallback
+        best = None
+        for number, way in enumerate(ways):
+            jpeg, spans = _gather(data, way, is_base64)
+            # A video holds the start of a JPEG by chance every megabyte or so.
+            is_plausible = markers.is_segment_at(jpeg, 2)
+            parsed = self._parse(jpeg) if is_plausible else None
+            if parsed and (parsed.is_whole or number == 0):
+                best = _found(parsed, spans, is_base64)
+                if parsed.is_whole:
+                    break
+            was_read = is_plausible or is_base64 or len(spans) > 1
+            self._effort -= _LEAST_EFFORT + was_read * len(jpeg)
+        return best
 
-    def _attempt(self, data: memoryview, spans: list[Span], is_base64: bool) -> Found | None:
-        if is_base64:
-            spans = list(islice(_base64_lines(data, spans), _MOST_PIECES))
-        parts = [data[start:end] for start, end in spans]
-        jpeg = parts[0] if len(parts) == 1 else memoryview(b"".join(parts))
-        if is_base64:
-            whole_groups = bytes(jpeg) + b"A" * (-len(jpeg) % 4)
-            jpeg = memoryview(base64.b64decode(whole_groups))[: len(jpeg) * 6 // 8]
+    def _parse(self, jpeg: memoryview) -> Parsed | None:
         try:
             parsed = parse(jpeg, 2, self._pixels)
         except CannotModel:
             return None
         layout = parsed.outline.layout()
-        if padded_pixels(layout.width, layout.height) > self._pixels:
-            return None
-        if is_base64:  # a character that the JPEG does not wholly determine stays literal
-            return Found(parsed, len(jpeg), _trim(spans, len(jpeg) * 8 // 6), True)
-        return Found(parsed, parsed.end, _trim(spans, parsed.end), False)
+        return parsed if padded_pixels(layout.width, layout.height) <= self._pixels else None
 
 
 def padded_pixels(width: int, height: int) -> int:
@@ -132,6 +125,24 @@ def _gatherings(data: memoryview, segments: list[Segment], start: int) -> Iterat
         if 0 <= skip <= _LONGEST_SEGMENT_HEADER:
             rest = [(s.body.start + skip, s.end) for s in series if s.body.start + skip < s.end]
             yield [(start, first.end), *rest]
+
+
+def _gather(data: memoryview, spans: list[Span], is_base64: bool) -> tuple[memoryview, list[Span]]:
+    """The bytes that the spans stand for, and the parts of the spans that they come from."""
+    if is_base64:
+        spans = list(islice(_base64_lines(data, spans), _MOST_PIECES))
+    parts = [data[start:end] for start, end in spans]
+    joined = parts[0] if len(parts) == 1 else memoryview(b"".join(parts))
+    if not is_base64:
+        return joined, spans
+    whole_groups = bytes(joined) + b"A" * (-len(joined) % 4)
+    return memoryview(base64.b64decode(whole_groups))[: len(joined) * 6 // 8], spans
+
+
+def _found(parsed: Parsed, spans: list[Span], is_base64: bool) -> Found:
+    if is_base64:  # a character that the JPEG does not wholly determine stays literal
+        return Found(parsed, len(parsed.data), _trim(spans, len(parsed.data) * 8 // 6), True)
+    return Found(parsed, parsed.end, _trim(spans, parsed.end), False)
 
 
 def _base64_lines(data: memoryview, spans: list[Span]) -> Iterator[Span]:

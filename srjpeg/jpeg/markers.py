@@ -48,6 +48,11 @@ def find_segment(data: memoryview, position: int) -> Segment | None:
     return None
 
 
+def is_segment_at(data: memoryview, position: int) -> bool:
+    segment = _segment_at(data, position) if _MARKER.match(data, position) else None
+    return segment is not None and _is_believable(data, segment)
+
+
 def has_restart(data: memoryview) -> bool:
     return _RESTART.search(data) is not None
 

@@ -4,6 +4,7 @@ import random
 import pytest
 
 from srjpeg import limits
+from srjpeg.jpeg.recipe import Copy, Embed
 
 SIZES = [(96, 64), (200, 120)]
 
@@ -49,6 +50,14 @@ def test_jpegs_are_found_on_both_sides_of_a_video(save, inner, take_apart):
     parts = take_apart(save() + inner + video + save((8, 16), progressive=True))
     assert sizes(parts) == [*SIZES, (8, 16)]
     assert len(video) < parts.literal_bytes < len(video) + 100
+
+
+def test_chance_starts_in_a_video_do_not_use_up_the_search(save, inner, take_apart):
+    generator = random.Random(1)
+    video = b"".join(b"\xd8\xff\xe1" + generator.randbytes(3000) for _ in range(200))
+    parts = take_apart(save() + video + inner)
+    embed = next(step for step in parts.recipe.steps if isinstance(step, Embed))
+    assert (sizes(parts), embed.recipe.steps[0]) == (SIZES, Copy(20))
 
 
 def test_a_jpeg_after_one_that_is_cut_short_is_modelled(save, inner, take_apart):
