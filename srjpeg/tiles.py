@@ -9,7 +9,7 @@ import numpy as np
 
 from srjpeg import tile
 from srjpeg.coefficients import Coefficients, Layout
-from srjpeg.errors import DamagedError, SrjpegError
+from srjpeg.errors import DamagedError
 from srjpeg.options import Coding, Resources
 from srjpeg.signs.method import Signs
 
@@ -91,7 +91,7 @@ def _verify(data: bytes, original: tile.Tile, task: tile.Task) -> None:
     except DamagedError:
         same = False
     if not same:
-        raise SrjpegError("verification failed: the result does not decode to the input")
+        raise DamagedError("verification failed: the result does not decode to the input")
 
 
 class _Stopped(Exception):

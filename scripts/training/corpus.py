@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
-from srjpeg import jpeg
+from srjpeg import SrjpegError, jpeg
 
 SIDE = 512
 LOSSLESS = {".png", ".webp", ".tif", ".tiff", ".bmp", ".ppm", ".pgm"}
@@ -49,7 +49,7 @@ def examples(files: list[Path], variants: int, seed: int) -> Iterator[Example]:
 def _is_modelled(data: bytes) -> bool:
     try:
         jpeg.read_coefficients(data)
-    except jpeg.Unmodelled:
+    except SrjpegError:
         return False
     return True
 

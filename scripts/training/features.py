@@ -8,7 +8,16 @@ import numpy as np
 from srjpeg.model.network import Curve, How, Table
 
 Offsets = Sequence[tuple[int, int]]
-HERE: Offsets = [(0, 0)]
+
+# Blocks, as (dy, dx).
+HERE = [(0, 0)]
+UP, DOWN, WEST, EAST = [(-1, 0)], [(1, 0)], [(0, -1)], [(0, 1)]
+UP_WEST, UP_EAST, DOWN_WEST, DOWN_EAST = [(-1, -1)], [(-1, 1)], [(1, -1)], [(1, 1)]
+SIDES, ABOVE, BELOW = WEST + EAST, UP_WEST + UP_EAST, DOWN_WEST + DOWN_EAST
+CROSS = UP + DOWN + SIDES
+UP_2, WEST_2, EAST_2 = [(-2, 0)], [(0, -2)], [(0, 2)]
+FAR_ABOVE = [(-1, -2), (-1, 2), (-2, -1), (-2, 1)]
+
 PROBE_ROWS = 4
 
 
@@ -79,10 +88,16 @@ def near(bank: int, blocks: Offsets = HERE, frequencies: Offsets = HERE) -> Feat
     )
 
 
-def fixed(bank: int, v: int | None, u: int | None, blocks: Offsets = HERE) -> Feature:
-    """A bank at one frequency, where None stands for the row or column being coded."""
-    place = (int(v is None), v or 0, int(u is None), u or 0)
+def fixed(
+    bank: int, v: int | None, u: int | None, blocks: Offsets = HERE, back: int = 0
+) -> Feature:
+    """A bank at one frequency. None stands for the row or column being coded, less `back`."""
+    place = (int(v is None), -back if v is None else v, int(u is None), -back if u is None else u)
     return Feature(tuple(Term(bank, (dy, dx, *place)) for dy, dx in blocks))
+
+
+def singly(*offsets: tuple[int, int]) -> list[list[tuple[int, int]]]:
+    return [[offset] for offset in offsets]
 
 
 def probed(probes: Iterable[int], which: int) -> Feature:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +22,13 @@ class Schedule:
     samples: int  # kept on disk
     steps: int
     batch: int = 4096
-    rate: float = 4e-3
-    group_rate: float = 1e-3
+    rate: float = 8e-3
+    group_rate: float = 1.5e-3
     decay: float = 0.02
-    group_decay: float = 0.1
+    group_decay: float = 0.3
+
+    def scaled(self, effort: float) -> "Schedule":
+        return replace(self, steps=max(round(self.steps * effort), 1))
 
 
 class Batches:

@@ -53,7 +53,9 @@ def write(
                     key = (pass_, sheet.guided)
                     share = min(weight * wanted[key] / SYMBOLS_PER_BYTE[key], 1)
                     taken = engine.collect(blueprints[key], pass_, sheet, share, 4 * seed + index)
-                    constants = engine.stage_constants(blueprints[key], sheet).astype(np.int16)
+                    constants = engine.stage_constants(blueprints[key], sheet.facts).astype(
+                        np.int16
+                    )
                     columns = [
                         taken[:, :-3],
                         constants[taken[:, -2], taken[:, -1]],
@@ -64,4 +66,4 @@ def write(
 
 def read(key: Key, blueprint: Blueprint, folder: Path) -> NDArray[np.int16]:
     width = blueprint.inputs + len(blueprint.constants) + 2
-    return np.asarray(np.memmap(folder / name(key), np.int16, "r")).reshape(-1, width)
+    return np.fromfile(folder / name(key), np.int16).reshape(-1, width)

@@ -1,6 +1,7 @@
 """The scale of confidence that networks, bins and the range coder share. Integers only."""
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,10 +24,12 @@ CHANCE = _chances_of_error()
 DOUBT = np.array([(chance + 2048) >> 12 for chance in CHANCE], np.int16)
 """The same out of 4,096, for adaptation."""
 
+_ROOTS = np.array([math.isqrt(2 * chance) for chance in CHANCE])  # below 4,096
 
+
+@cache
 def bins_of_confidences(fineness: int) -> NDArray[np.uint8]:
     """Each confidence's bin, from 0 up without gaps. A bin spans an equal range of the square
     root of the chance of error, which spreads the loss from binning about evenly."""
-    roots = np.array([math.isqrt(2 * chance) for chance in CHANCE])  # below 4,096
-    slots = roots * fineness >> 12
+    slots = _ROOTS * fineness >> 12
     return np.cumsum(np.diff(slots, prepend=slots[0]) != 0).astype(np.uint8)

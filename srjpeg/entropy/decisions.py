@@ -6,6 +6,7 @@ bin, which is coded in one call; the decoder unpacks all bins before its kernel 
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,7 @@ class Writer:
         bins = sort_into_bins(decisions, bin_of)
         head, levels, previous = NumberWriter(), [], 0
         head.unsigned(fineness - 1, 3)
-        for symbols, (middle, order) in zip(bins, _expected_levels(bin_of), strict=True):
+        for symbols, (middle, order) in zip(bins, _expected_levels(fineness), strict=True):
             head.signed(len(symbols) - previous, _length_order(previous))
             previous = len(symbols)
             levels.append(_cheapest_level(symbols, middle, order))
@@ -53,7 +54,7 @@ class Reader:
             raise DamagedError("damaged: a tile has too many bins")
         self.bin_of = bins_of_confidences(fineness)
         lengths, levels, previous = [], [], 0
-        for middle, order in _expected_levels(self.bin_of):
+        for middle, order in _expected_levels(fineness):
             previous += head.signed(_length_order(previous))
             lengths.append(previous)
             levels.append(middle + head.signed(order) if previous else middle)
@@ -78,9 +79,10 @@ def _length_order(previous: int) -> int:
     return max(previous.bit_length() - 2, 1)
 
 
-def _expected_levels(bin_of: NDArray[np.uint8]) -> list[tuple[int, int]]:
+@cache
+def _expected_levels(fineness: int) -> list[tuple[int, int]]:
     """Each bin's middle confidence, and the order of the code for its level's distance from it."""
-    widths = np.bincount(bin_of)
+    widths = np.bincount(bins_of_confidences(fineness))
     middles = np.cumsum(widths) - (widths + 1) // 2
     return [(int(m), max(int(w).bit_length() - 4, 0)) for m, w in zip(middles, widths, strict=True)]
 

@@ -1,6 +1,7 @@
 """Runs a network over a sheet with the compiled kernels. reference/ does the same in numpy."""
 
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -69,21 +70,26 @@ def fill_guide(sheet: Sheet, index: int, guide: Guide) -> NDArray[np.int16]:
     return summary
 
 
-def stage_constants(blueprint: Blueprint, sheet: Sheet) -> NDArray[np.int32]:
+def stage_constants(blueprint: Blueprint, facts: NDArray[np.int32]) -> NDArray[np.int32]:
     """The blueprint's constants at each (position, parity)."""
     fact, follow_v, dv, follow_u, du = blueprint.constants.T
     v, u = np.divmod(np.arange(64)[:, None], 8)
     at = 8 * np.clip(follow_v * v + dv, 0, 7) + np.clip(follow_u * u + du, 0, 7)
-    even = sheet.facts[fact, at]
+    even = facts[fact, at]
     return np.stack([even, np.where(fact == Fact.PARITY, 128, even)], 1)
 
 
 def stage_biases(network: Network, sheet: Sheet) -> NDArray[np.int32]:
     """The first layer's biases at each (position, parity), wrapped to 32 bits."""
-    by_position = network.position_biases.astype(np.int64) << int(network.layers[0, 1])
-    constants = stage_constants(network.blueprint, sheet).astype(np.int64)
-    biases: NDArray[np.int64] = constants @ network.constant_weights + by_position[:, None]
-    return biases.astype(np.int32)
+    return _stage_biases(network, sheet.facts.tobytes())
+
+
+@lru_cache(maxsize=64)  # a picture's tiles share their facts, and so do a camera's pictures
+def _stage_biases(network: Network, facts: bytes) -> NDArray[np.int32]:
+    constants = stage_constants(network.blueprint, np.frombuffer(facts, np.int32).reshape(-1, 64))
+    by_position = network.position_biases.astype(np.int32) << network.layers[0, 1]
+    biases: NDArray[np.int32] = np.einsum("psc,cw->psw", constants, network.constant_weights)
+    return biases + by_position[:, None]
 
 
 def _most_symbols(pass_: Pass, sheet: Sheet) -> int:

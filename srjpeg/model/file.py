@@ -53,16 +53,20 @@ def load(number: int) -> Model:
 
 
 def serialise(model: Model) -> bytes:
-    body = bytearray()
+    return MAGIC + zlib.compress(body(model), 9)
+
+
+def body(model: Model) -> bytes:
+    parts = []
     for network in model.first + model.guided:
         for name, (size, shape) in _SHAPES.items():
             owner = network if hasattr(network, name) else network.blueprint
             array = np.asarray(getattr(owner, name), f"<i{size}")
             free = [n for n, fixed in zip(array.shape, shape, strict=True) if fixed is None]
-            body += np.array(free, "<u4").tobytes()
+            parts.append(np.array(free, "<u4").tobytes())
             # All low bytes, then all high bytes: deflate then sees that the high ones are dull.
-            body += array.reshape(-1).view(np.uint8).reshape(-1, size).T.tobytes()
-    return MAGIC + zlib.compress(body, 9)
+            parts.append(array.reshape(-1).view(np.uint8).reshape(-1, size).T.tobytes())
+    return b"".join(parts)
 
 
 def parse(data: bytes) -> Model:
@@ -71,8 +75,7 @@ def parse(data: bytes) -> Model:
         raise DamagedError("damaged model: not a model file")
     inflater = zlib.decompressobj()
     try:
-        body = inflater.decompress(data[len(MAGIC) :], MAX_BYTES)
-        arrays = _arrays(body)
+        arrays = _arrays(inflater.decompress(data[len(MAGIC) :], MAX_BYTES))
         networks = tuple(_network(arrays) for _ in range(2 * len(Pass)))
     except (zlib.error, ValueError) as error:
         raise DamagedError(f"damaged model: {error}") from None
@@ -81,17 +84,17 @@ def parse(data: bytes) -> Model:
     return Model(networks[: len(Pass)], networks[len(Pass) :])
 
 
-def _arrays(body: bytes) -> Iterator[NDArray[Any]]:
+def _arrays(data: bytes) -> Iterator[NDArray[Any]]:
     at = 0
     while True:
         for size, template in _SHAPES.values():
-            free = np.frombuffer(body, "<u4", template.count(None), at).tolist()
+            free = np.frombuffer(data, "<u4", template.count(None), at).tolist()
             at += 4 * len(free)
             shape = [free.pop(0) if fixed is None else fixed for fixed in template]
             count = math.prod(shape)
-            if count > len(body):
+            if count > len(data):
                 raise ValueError("an array is longer than the file")
-            lanes = np.frombuffer(body, np.uint8, size * count, at).reshape(size, count)
+            lanes = np.frombuffer(data, np.uint8, size * count, at).reshape(size, count)
             at += size * count
             yield np.stack(list(lanes), 1).view(f"<i{size}").astype(f"i{size}").reshape(shape)
 

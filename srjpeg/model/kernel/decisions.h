@@ -39,6 +39,12 @@ static void adapt(Work *work, int node, int width) {
     memset(gradient, 0, (size_t)width * sizeof *gradient);
 }
 
+/* The blocks of a run that have not reached a leaf, and the nodes they stand at. */
+typedef struct {
+    int count;
+    int32_t blocks[BATCH + 4], nodes[BATCH + 4];
+} Level;
+
 /* A copy on the stack, which the compiler knows that no store can touch. */
 typedef struct {
     uint16_t *decisions;
@@ -57,48 +63,105 @@ SRJ_INLINE unsigned exchange(Channel *channel, unsigned confidence, unsigned wro
     return wrong;
 }
 
+SRJ_INLINE void predict(const Work *work, Level *level, const int16_t *hidden, int width,
+                        int32_t *logits) {
+    for (int i = 0; i < 4; i++) level->blocks[level->count + i] = level->nodes[level->count + i] = 0;
+    for (int first = 0; first < level->count; first += 4) {
+        Vector products[4];
+        for (int i = 0; i < 4; i++) {
+            const int16_t *inputs = hidden + level->blocks[first + i] * width;
+            const int16_t *weights = work->readout + level->nodes[first + i] * width;
+            Sums sums = sums_start(v_splat16(0));
+            for (int j = 0; j < width; j += SHORTS)
+                sums = sums_add(sums, v_load(inputs + j), v_load(weights + j));
+            products[i] = sums_end(sums);
+        }
+        v_store_totals(logits + first, products);
+    }
+}
+
+/* With all blocks at one node, as in most levels of magnitudes and signs, the gradient can stay
+ * in registers. */
+SRJ_INLINE void learn_together(Work *work, const Level *level, const int16_t *hidden, int width,
+                               const int32_t *errors) {
+    const int node = level->nodes[0];
+    for (int first = 0; first < width; first += 32) {
+        int32_t *gradient = work->gradient + node * width + first;
+        Vector sums[32 / LANES];
+        for (int n = 0; n < 32 / LANES; n++) sums[n] = v_load(gradient + n * LANES);
+        for (int i = 0; i < level->count; i++)
+            for (int n = 0; n < 32 / LANES; n++)
+                sums[n] = v_add_scaled32(
+                    sums[n], hidden + level->blocks[i] * width + first + n * LANES, errors[i]);
+        for (int n = 0; n < 32 / LANES; n++) v_store(gradient + n * LANES, sums[n]);
+    }
+    Tally *tally = &work->tallies[node];
+    uint32_t squared_error = 0;
+    for (int i = 0; i < level->count; i++) squared_error += (uint32_t)(errors[i] * errors[i]);
+    tally->squared_error += squared_error;
+    tally->decisions += level->count;
+    if (tally->decisions >= work->job->settings.period) adapt(work, node, width);
+}
+
+SRJ_INLINE void learn_apart(Work *work, const Level *level, const int16_t *hidden, int width,
+                            const int32_t *errors) {
+    const int period = work->job->settings.period;
+    int due[BATCH + 1], dues = 0;
+    for (int i = 0; i < level->count; i++) {
+        const int node = due[dues] = level->nodes[i];
+        int32_t *gradient = work->gradient + node * width;
+        const int16_t *inputs = hidden + level->blocks[i] * width;
+        for (int j = 0; j < width; j += LANES)
+            v_store(gradient + j, v_add_scaled32(v_load(gradient + j), inputs + j, errors[i]));
+        work->tallies[node].squared_error += (uint32_t)(errors[i] * errors[i]);
+        dues += ++work->tallies[node].decisions == period;
+    }
+    while (dues--) adapt(work, due[dues], width);
+}
+
 /* All blocks take their first decision, then those not yet at a leaf their second, and so on:
  * the blocks' decisions then overlap in the processor, and no branch hangs on a decoded bit. */
 SRJ_INLINE void decide(Work *work, const int16_t *hidden, int count, int width, int decoding) {
     const Job *job = work->job;
     const Node *nodes = job->nodes;
     const int16_t *doubt = job->doubt;
-    const uint32_t period = (uint32_t)job->settings.period;
     Channel channel = {job->stream, job->stream, job->bin_of, job->cursors, work->written,
                        decoding ? 8 * job->stream_bytes : job->stream_bytes / 2, 0};
-    uint8_t waiting[BATCH];
-    int32_t at[BATCH];
-    for (int i = 0; i < count; i++) waiting[i] = (uint8_t)i, at[i] = 0;
-    for (int left = count, kept; left; left = kept) {
-        kept = 0;
-        for (int i = 0; i < left; i++) {
-            const int block = waiting[i], node = at[block];
-            const int16_t *inputs = hidden + block * width, *weights = work->readout + node * width;
-            Sums sums = sums_start(v_splat16(0));
-            for (int j = 0; j < width; j += SHORTS)
-                sums = sums_add(sums, v_load(inputs + j), v_load(weights + j));
-            const int32_t logit = v_total32(sums_end(sums)) >> 13, below = logit >> 31;
+    Level level;
+    int32_t logits[BATCH], errors[BATCH], reached[BATCH];
+    level.count = count;
+    for (int i = 0; i < BATCH; i++) level.blocks[i] = i, level.nodes[i] = 0;
+    while (level.count) {
+        predict(work, &level, hidden, width, logits);
+        int32_t apart = 0;
+        for (int i = 0; i < level.count; i++) {
+            const Node *node = &nodes[level.nodes[i]];
+            const int32_t below = logits[i] >> 31, size = (logits[i] ^ below) >> 13;
+            const int32_t confidence = size < CONFIDENCES ? size : CONFIDENCES - 1;
             const unsigned guess = (unsigned)(below + 1);
-            const int32_t size = logit ^ below, confidence = size < CONFIDENCES ? size : CONFIDENCES - 1;
-            unsigned wrong = decoding ? 0 : (work->symbols[block] >= nodes[node].threshold) ^ guess;
+            unsigned wrong = decoding ? 0 : (work->symbols[level.blocks[i]] >= node->threshold) ^ guess;
             wrong = exchange(&channel, (unsigned)confidence, wrong, decoding);
-
-            const int32_t error = ((doubt[confidence] - (int32_t)(wrong << 12)) ^ below) - below;
-            for (int j = 0; j < width; j += LANES)
-                v_accumulate(work->gradient + node * width + j, inputs + j, error);
-            Tally *tally = &work->tallies[node];
-            tally->squared_error += (uint32_t)(error * error);
-            if (++tally->decisions == period) adapt(work, node, width);
-
-            const int32_t next = at[block] = nodes[node].child[wrong ^ guess];
-            waiting[kept] = (uint8_t)block;
-            kept += next >= 0;
+            errors[i] = ((doubt[confidence] - (int32_t)(wrong << 12)) ^ below) - below;
+            reached[level.blocks[i]] = node->child[wrong ^ guess];
+            apart |= level.nodes[i] ^ level.nodes[0];
         }
+        if (apart)
+            learn_apart(work, &level, hidden, width, errors);
+        else
+            learn_together(work, &level, hidden, width, errors);
+        int kept = 0;
+        for (int i = 0; i < level.count; i++) {
+            const int32_t block = level.blocks[kept] = level.blocks[i];
+            level.nodes[kept] = reached[block];
+            kept += reached[block] >= 0;
+        }
+        level.count = kept;
     }
     for (int block = 0; block < count; block++) {
-        const Leaf *leaf = &job->leaves[~at[block]];
+        const Leaf *leaf = &job->leaves[~reached[block]];
         unsigned rest = decoding ? 0 : (unsigned)(work->symbols[block] - leaf->base);
-        for (int bit = leaf->bits; bit--;) rest |= exchange(&channel, 0, rest >> bit & 1, decoding) << bit;
+        for (int bit = leaf->bits; bit--;)
+            rest |= exchange(&channel, 0, rest >> bit & 1, decoding) << bit;
         if (decoding) work->symbols[block] = (uint16_t)((unsigned)leaf->base + rest);
     }
     work->written = channel.written;

@@ -85,8 +85,8 @@ static void gather(Work *work, const Run *run, ptrdiff_t cell, int count) {
     for (int pair = 0, pairs = work->job->settings.inputs / 2; pair < pairs; pair++) {
         EACH_VECTOR {
             Vector a = v_load(row + i * SHORTS), b = v_load(row + GROUP + i * SHORTS);
-            v_store(work->pairs[pair] + i * SHORTS, v_zip_low16(a, b));
-            v_store(work->pairs[pair] + i * SHORTS + LANES, v_zip_high16(a, b));
+            v_store(work->pairs[pair] + 2 * i * SHORTS, v_zip_low16(a, b));
+            v_store(work->pairs[pair] + (2 * i + 1) * SHORTS, v_zip_high16(a, b));
         }
         row += 2 * GROUP;
     }

@@ -11,6 +11,10 @@
 
 #include "platform.h"
 
+#if defined(_MSC_VER)
+#include <intrin.h>
+#endif
+
 typedef struct {
     void *data;
     size_t bytes;
@@ -32,7 +36,7 @@ enum {
 enum {
     MARGIN = 2,         /* blocks of zeros around a sheet: as far as a term may look */
     GROUP = 32,         /* blocks whose features are gathered together */
-    BATCH = 128,        /* the longest run; part of the format */
+    BATCH = 64,         /* the longest run; part of the format */
     VALUE_LEFT = 64,    /* the plane of values that holds each block's non-zeros to come */
     CONFIDENCES = 384,
     EXTRAPOLATIONS = 3,
@@ -143,6 +147,16 @@ SRJ_INLINE ptrdiff_t grid_cell(const Grid *grid, int y, int x) {
 
 SRJ_INLINE int clamp(int value, int low, int high) {
     return value < low ? low : value > high ? high : value;
+}
+
+SRJ_INLINE int lowest_bit(uint32_t bits) {
+#if defined(__GNUC__) || defined(__clang__)
+    return __builtin_ctz(bits);
+#else
+    unsigned long index;
+    _BitScanForward(&index, bits);
+    return (int)index;
+#endif
 }
 
 /* 128 log2(1 + |x|), straight between powers of two: the top bits of an IEEE float. */

@@ -5,7 +5,7 @@
 #include <immintrin.h>
 
 SRJ_TARGET_BEGIN(SRJ_AVX512_VNNI)
-#define sums_add(sums, a, b) _mm512_dpwssd_epi32(sums, a, b)
+#define sums_add(sums, a, b) sums_start(_mm512_dpwssd_epi32(sums_end(sums), a, b))
 #include "avx512.h"
 #include "passes.h"
 SRJ_TARGET_END

@@ -17,6 +17,7 @@ typedef struct {
 
 #define v_load(from) vld1q_s16((const int16_t *)(from))
 #define v_store(to, v) vst1q_s16((int16_t *)(to), v)
+#define v_store_half(to, v) vst1_s16(to, vget_low_s16(v))
 #define v_splat16 vdupq_n_s16
 #define v_add16 vaddq_s16
 #define v_subtract16 vsubq_s16
@@ -24,7 +25,7 @@ typedef struct {
 #define v_shift_right16(v, shift) vshlq_s16(v, vdupq_n_s16((int16_t)-(shift)))
 #define v_zip_low16 vzip1q_s16
 #define v_zip_high16 vzip2q_s16
-#define v_total32(v) vaddvq_s32(vreinterpretq_s32_s16(v))
+#define as_words vreinterpretq_s32_s16
 #define f_zero() vdupq_n_f32(0)
 
 SRJ_INLINE Vector v_splat_pair(const void *from) {
@@ -38,7 +39,7 @@ SRJ_INLINE Vector v_times16(Vector a, Vector b) {
 }
 
 SRJ_INLINE Sums sums_start(Vector biases) {
-    int32x4_t wide = vreinterpretq_s32_s16(biases), zero = vdupq_n_s32(0);
+    int32x4_t wide = as_words(biases), zero = vdupq_n_s32(0);
     return (Sums){vzip1q_s32(wide, zero), vzip2q_s32(wide, zero)};
 }
 
@@ -51,13 +52,25 @@ SRJ_INLINE Vector sums_end(Sums sums) {
     return vreinterpretq_s16_s32(vpaddq_s32(sums.low, sums.high));
 }
 
-SRJ_INLINE void v_store_activated(int16_t *to, Vector v, int shift) {
-    uint16x4_t narrow = vqmovun_s32(vshlq_s32(vreinterpretq_s32_s16(v), vdupq_n_s32(-shift)));
-    vst1_s16(to, vreinterpret_s16_u16(vmin_u16(narrow, vdup_n_u16(MAX_ACTIVATION))));
+SRJ_INLINE uint32_t v_non_zeros16(Vector v) {
+    static const uint16_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
+    return vaddvq_u16(vandq_u16(vtstq_s16(v, v), vld1q_u16(bits)));
 }
 
-SRJ_INLINE void v_accumulate(int32_t *sums, const int16_t *activations, int32_t factor) {
-    vst1q_s32(sums, vmlal_n_s16(vld1q_s32(sums), vld1_s16(activations), (int16_t)factor));
+SRJ_INLINE void v_store_totals(int32_t *to, const Vector v[4]) {
+    vst1q_s32(to, vpaddq_s32(vpaddq_s32(as_words(v[0]), as_words(v[1])),
+                             vpaddq_s32(as_words(v[2]), as_words(v[3]))));
+}
+
+SRJ_INLINE Vector v_activate(Vector low, Vector high, int shift) {
+    const int32x4_t by = vdupq_n_s32(-shift);
+    uint16x8_t v = vqmovun_high_s32(vqmovun_s32(vshlq_s32(as_words(low), by)),
+                                    vshlq_s32(as_words(high), by));
+    return vreinterpretq_s16_u16(vminq_u16(v, vdupq_n_u16(MAX_ACTIVATION)));
+}
+
+SRJ_INLINE Vector v_add_scaled32(Vector sums, const int16_t *activations, int32_t factor) {
+    return vreinterpretq_s16_s32(vmlal_n_s16(as_words(sums), vld1_s16(activations), (int16_t)factor));
 }
 
 SRJ_INLINE Floats f_add_scaled(Floats sum, const float *x, float factor) {

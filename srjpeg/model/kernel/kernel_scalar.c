@@ -22,6 +22,14 @@ SRJ_INLINE Vector v_load(const void *from) {
 
 SRJ_INLINE void v_store(void *to, Vector v) { memcpy(to, &v, sizeof v); }
 
+SRJ_INLINE void v_store_half(void *to, Vector v) { memcpy(to, &v, sizeof v / 2); }
+
+SRJ_INLINE uint32_t v_non_zeros16(Vector v) {
+    uint32_t bits = 0;
+    EACH(8) bits |= (uint32_t)(v.s[i] != 0) << i;
+    return bits;
+}
+
 SRJ_INLINE Vector v_splat16(int16_t x) { return (Vector){.s = {x, x, x, x, x, x, x, x}}; }
 
 SRJ_INLINE Vector v_splat_pair(const void *from) {
@@ -74,14 +82,20 @@ SRJ_INLINE Sums sums_add(Sums sums, Vector a, Vector b) {
 
 SRJ_INLINE Vector sums_end(Sums sums) { return sums; }
 
-SRJ_INLINE int32_t v_total32(Vector v) { return (int32_t)(v.w[0] + v.w[1] + v.w[2] + v.w[3]); }
-
-SRJ_INLINE void v_store_activated(int16_t *to, Vector v, int shift) {
-    EACH(4) to[i] = (int16_t)clamp((int32_t)v.w[i] >> shift, 0, MAX_ACTIVATION);
+SRJ_INLINE void v_store_totals(int32_t *to, const Vector v[4]) {
+    EACH(4) to[i] = (int32_t)(v[i].w[0] + v[i].w[1] + v[i].w[2] + v[i].w[3]);
 }
 
-SRJ_INLINE void v_accumulate(int32_t *sums, const int16_t *activations, int32_t factor) {
-    EACH(4) sums[i] += activations[i] * factor;
+SRJ_INLINE Vector v_activate(Vector low, Vector high, int shift) {
+    Vector v;
+    EACH(4) v.s[i] = (int16_t)clamp((int32_t)low.w[i] >> shift, 0, MAX_ACTIVATION);
+    EACH(4) v.s[4 + i] = (int16_t)clamp((int32_t)high.w[i] >> shift, 0, MAX_ACTIVATION);
+    return v;
+}
+
+SRJ_INLINE Vector v_add_scaled32(Vector sums, const int16_t *activations, int32_t factor) {
+    EACH(4) sums.w[i] += (uint32_t)(activations[i] * factor);
+    return sums;
 }
 
 SRJ_INLINE Floats f_zero(void) { return (Floats){{0}}; }

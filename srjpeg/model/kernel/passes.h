@@ -49,11 +49,10 @@ static void take_symbols(Work *work, const uint8_t *lanes, int count, int done) 
     }
 }
 
-SRJ_INLINE int all_zero(const int16_t *group) {
-    uint64_t words[GROUP / 4], any = 0;
-    memcpy(words, group, sizeof words);
-    for (int i = 0; i < GROUP / 4; i++) any |= words[i];
-    return !any;
+SRJ_INLINE uint32_t non_zeros(const int16_t *group) {
+    uint32_t bits = 0;
+    EACH_VECTOR bits |= v_non_zeros16(v_load(group + i * SHORTS)) << i * SHORTS;
+    return bits;
 }
 
 /* Codes a symbol for each block of the run where `wanted` is non-zero, or for all if it is NULL.
@@ -64,15 +63,14 @@ static int code_run(Work *work, const Run *run, const int16_t *wanted) {
     for (int first = 0; first < run->count; first += GROUP) {
         const ptrdiff_t cell = run->cell + first * run->step;
         const int size = run->count - first < GROUP ? run->count - first : GROUP;
-        if (wanted && all_zero(wanted + cell)) continue;
-        uint8_t lanes[GROUP];
+        uint32_t left = UINT32_MAX >> (GROUP - size);
+        if (wanted && !(left &= non_zeros(wanted + cell))) continue;
+        uint8_t lanes[GROUP] = {0};
         int count = 0;
-        for (int lane = 0; lane < size; lane++) {
-            lanes[count] = (uint8_t)lane;
-            count += !wanted || wanted[cell + lane];
+        for (; left; left &= left - 1, count++) {
+            lanes[count] = (uint8_t)lowest_bit(left);
+            work->cells[done + count] = cell + lanes[count] * run->step;
         }
-        if (!count) continue;
-        for (int i = 0; i < count; i++) work->cells[done + i] = cell + lanes[i] * run->step;
         if (work->job->probe_count) probe_edges(work, run->parity, cell);
         gather(work, run, cell, size);
         take_symbols(work, lanes, count, done);
@@ -81,6 +79,11 @@ static int code_run(Work *work, const Run *run, const int16_t *wanted) {
     }
     if (done && !collecting) code_symbols(work, later_layers(work, done), done);
     return done;
+}
+
+static void open_position(Work *work) {
+    resolve_terms(work);
+    if (work->job->settings.mode != MODE_COLLECT) choose_first_weights(work);
 }
 
 typedef struct {
@@ -136,7 +139,7 @@ static void code_counts(Work *work, const Run *run) {
 /* Blocks with the same x + 2y have all their raster predecessors nearby behind them. */
 static void walk_wavefronts(Work *work) {
     const Grid *grid = &work->grid;
-    resolve_terms(work);
+    open_position(work);
     for (int front = 0; front < grid->columns + 2 * (grid->rows - 1) && !work->overrun; front++) {
         const int top = front < grid->columns ? 0 : (front - grid->columns) / 2 + 1;
         const int end = front / 2 < grid->rows ? front / 2 + 1 : grid->rows;
@@ -196,7 +199,7 @@ static void code_signs(Work *work, const Run *run) {
 
 static void walk_rows(Work *work, int positions_to_come) {
     const Grid *grid = &work->grid;
-    resolve_terms(work);
+    open_position(work);
     for (int y = 0; y < grid->rows && !work->overrun; y++)
         for (int parity = 0; parity < 2; parity++)
             for (int x = parity; x < grid->columns; x += 2 * BATCH) {
@@ -228,7 +231,10 @@ static int64_t run_pass(const Job *job) {
     work->random = (uint32_t)job->settings.seed;
     work->position = work->overrun = 0;
     work->written = 0;
-    if (job->settings.mode != MODE_COLLECT) open_readout(work);
+    if (job->settings.mode != MODE_COLLECT) {
+        open_layers(work);
+        open_readout(work);
+    }
     if (job->settings.pass == PASS_SIGN) open_edges(work);
     (job->settings.pass <= PASS_COUNT ? walk_wavefronts : walk_positions)(work);
     const int64_t result = work->overrun ? FAILED_OVERRUN : (int64_t)work->written;

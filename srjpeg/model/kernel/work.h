@@ -19,21 +19,30 @@ typedef struct {
     int32_t how;
 } Source;
 
+typedef struct {
+    const int16_t *weights; /* [strip][input pair][output in the strip][2] */
+    const int32_t *biases;
+    int pairs, width, shift;
+} Dense;
+
 /* What a node of the tree has seen since its weights last moved. */
 typedef struct {
-    uint32_t decisions, squared_error;
+    int32_t decisions;
+    uint32_t squared_error;
     float information;
 } Tally;
 
 typedef struct {
     int16_t rows[MAX_ROWS][GROUP];           /* probes, then features */
-    int32_t pairs[MAX_ROWS / 2][GROUP];      /* the inputs, two to a 32-bit word */
+    int16_t pairs[MAX_ROWS / 2][2 * GROUP];  /* the inputs, zipped two by two */
     int16_t hidden[2][BATCH * MAX_WIDTH];    /* a layer's input and output, block by block */
     int16_t readout[MAX_NODES * MAX_WIDTH];  /* `exact`, truncated */
     int32_t gradient[MAX_NODES * MAX_WIDTH];
     float exact[MAX_NODES * MAX_WIDTH];
+    int16_t weights[(MAX_ROWS + (MAX_LAYERS - 1) * MAX_WIDTH) * MAX_WIDTH]; /* strip by strip */
     float preconditioner[MAX_WIDTH * MAX_WIDTH];
     Source sources[2][MAX_TERMS];
+    Dense layers[MAX_LAYERS];
     Tally tallies[MAX_NODES];
     ptrdiff_t cells[BATCH + 1];              /* the blocks of the run that have a symbol */
     uint16_t symbols[BATCH];

@@ -1,0 +1,23 @@
+"""A sheet's planes, addressed by block, and the curves that fill them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srjpeg.model.sheet import MARGIN, Sheet, log_of
+
+Ints = NDArray[np.int64]
+
+
+def at(sheet: Sheet, y: Ints, x: Ints) -> tuple[Ints, Ints]:
+    """Indexes a plane at blocks (y, x), which may lie in the margin."""
+    return x % 2, (y + MARGIN) * sheet.stride + (x + MARGIN) // 2
+
+
+def wrap(values: NDArray[Any], kind: type[np.integer] = np.int16) -> Ints:
+    return values.astype(kind).astype(np.int64)
+
+
+def signed_log_of(x: NDArray[Any]) -> Ints:
+    return np.where(x < 0, -1, 1) * log_of(x)

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+
+from srjpeg import DamagedError, jpeg, tile, tiles
+from srjpeg.coefficients import Coefficients, Component, Layout
+from srjpeg.entropy.numbers import split_prefixed
+from srjpeg.options import SIGN_METHODS, Coding, Resources
+
+ALONE = Resources(jobs=1)
+
+
+@pytest.fixture(scope="module")
+def photo(testdata):
+    return jpeg.read_coefficients((testdata / "coffee.jpg").read_bytes())
+
+
+def random_picture(random):
+    count = random.integers(1, 5)
+    components = tuple(
+        Component(
+            *(random.integers(1, 5, 2).tolist() if count > 1 else (1, 1)),
+            tuple(random.integers(0, random.choice([2, 30, 256, 65536]), 64).tolist()),
+        )
+        for _ in range(count)
+    )
+    picture = Coefficients.zeros(Layout(*random.integers(1, 90, 2).tolist(), components))
+    for plane in picture.planes:
+        values = random.laplace(0, random.choice([0.1, 0.5, 3, 200, 60_000]), plane.shape)
+        plane[:] = values.clip(-32768, 32767) * (random.random(plane.shape) < random.random() * 2)
+    return picture
+
+
+def same(a, b):
+    return all(map(np.array_equal, a.planes, b.planes))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_coefficients_come_back(seed):
+    picture = random_picture(np.random.default_rng(seed))
+    coding = Coding(seed % 2, SIGN_METHODS[seed % 3], cascades=2, iterations=2)
+    coded = tiles.encode(picture, coding, ALONE, verify=False)
+    assert same(tiles.decode(picture.layout, coded, coding, ALONE), picture)
+
+
+@pytest.mark.parametrize("size", [(65500, 1), (1, 65500)])
+def test_the_longest_sides_come_back(size):
+    picture = Coefficients.zeros(Layout(*size, (Component(1, 1, (8,) * 64),)))
+    picture.planes[0][..., :3] = (
+        np.random.default_rng(0)
+        .integers(-3, 4, (1, 8188, 3))
+        .reshape(*picture.planes[0].shape[:2], 3)
+    )
+    coded = tiles.encode(picture, Coding(), ALONE, verify=False)
+    assert same(tiles.decode(picture.layout, coded, Coding(), ALONE), picture)
+
+
+def test_tiles_do_not_depend_on_threads_or_on_each_other(photo, monkeypatch):
+    monkeypatch.setattr(tiles, "TILE_BLOCKS", 1500)
+    coded = tiles.encode(photo, Coding(), ALONE, verify=False)
+    assert len(coded) == 4
+    assert tiles.encode(photo, Coding(), Resources(jobs=3), verify=True) == coded
+    assert same(tiles.decode(photo.layout, coded, Coding(), Resources(jobs=3)), photo)
+
+    changed = Coefficients(photo.layout, tuple(plane.copy() for plane in photo.planes))
+    changed.planes[0][0] += 1
+    recoded = tiles.encode(changed, Coding(), ALONE, verify=False)
+    assert [a == b for a, b in zip(coded, recoded, strict=True)] == [False, True, True, True]
+
+
+def test_magnitudes_cost_the_same_bytes_under_every_sign_method(photo):
+    streams = {}
+    for signs in SIGN_METHODS:
+        (data,) = tiles.encode(photo, Coding(0, signs, 1, 30), ALONE, verify=False)
+        streams[signs] = [bytes(part) for part in split_prefixed(memoryview(data)[4:])]
+    assert len({magnitudes for magnitudes, _ in streams.values()}) == 1
+    count = sum(np.count_nonzero(plane[..., 1:]) for plane in photo.planes)
+    learned, fienup, raw = (len(streams[signs][1]) for signs in SIGN_METHODS)
+    assert learned < fienup < raw == -(-count // 8)
+
+
+def test_learned_retrieval_gets_most_signs_right(photo):
+    report = tiles.sign_report(photo, Coding(), ALONE)
+    luma = photo.planes[0][..., 1:]
+    assert 0.7 < (report.negative[0][..., 1:] == (luma < 0))[luma != 0].mean() < 0.9
+
+
+def test_verification_catches_a_tile_that_decodes_to_something_else(photo, monkeypatch):
+    encode = tile.encode
+    monkeypatch.setattr(tile, "encode", lambda planes, task: encode([-p for p in planes], task))
+    with pytest.raises(DamagedError, match="verification failed"):
+        tiles.encode(photo, Coding(), ALONE, verify=True)
+
+
+@pytest.mark.parametrize("signs", SIGN_METHODS)
+def test_a_changed_tile_is_damage_or_changes_nothing(signs):
+    picture = Coefficients.zeros(Layout(16, 16, (Component(1, 1, (8,) * 64),)))
+    picture.planes[0][:] = np.random.default_rng(0).laplace(0, 1, (2, 2, 64))
+    coding = Coding(0, signs, 1, 2)
+    (data,) = tiles.encode(picture, coding, ALONE, verify=False)
+    changes = [data[:n] for n in range(len(data))]
+    changes += [data[:n] + bytes([data[n] ^ 1 << n % 8]) + data[n + 1 :] for n in range(len(data))]
+    harmless = 0  # a stream's last bits are padding
+    for changed in changes:
+        try:
+            assert same(tiles.decode(picture.layout, [changed], coding, ALONE), picture)
+            harmless += 1
+        except DamagedError:
+            pass
+    assert harmless < len(changes) / 8
+
+
+def test_progress_rises_to_one_and_may_stop_the_work(photo):
+    shares = []
+    tiles.encode(photo, Coding(), Resources(jobs=1, progress=shares.append), verify=True)
+    assert shares == sorted(shares)
+    assert shares[0] < 0.5 < shares[-1] == 1
+
+    def interrupt(share):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        tiles.encode(photo, Coding(signs="fienup"), Resources(progress=interrupt), verify=True)
