@@ -17,6 +17,7 @@ from . import report
 from .speed import Line, cells, job, speed_ups
 
 FILES_PER_FOLDER = 100
+ROWS = "scaling", "memory"
 
 
 def library(photo: Path, count: int, scratch: Path) -> Path:
@@ -29,7 +30,7 @@ def library(photo: Path, count: int, scratch: Path) -> Path:
 
 
 def thumbnail(photo: Path, scratch: Path) -> Path:
-    """Small enough that ten thousand take a minute or two, and that any growth stands out."""
+    """Small enough that ten thousand take a few minutes, and that any growth stands out."""
     path = scratch / "thumbnail.jpg"
     with Image.open(photo) as image:
         image.resize((64, 64)).save(path)
@@ -62,9 +63,9 @@ def memory(photo: Path, count: int, scratch: Path) -> Iterator[Line]:
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
-@click.option("-r", "--row", "rows", multiple=True, type=click.Choice(["scaling", "memory"]))
+@click.option("-r", "--row", "rows", multiple=True, type=click.Choice(ROWS), default=ROWS)
 @click.option("--photo", type=click.Path(True, path_type=Path), default="testdata/coffee.jpg")
-@click.option("--scaling-files", type=click.IntRange(2), default=300)
+@click.option("--scaling-files", type=click.IntRange(2), default=100)
 @click.option("--memory-files", type=click.IntRange(200), default=10_000)
 @click.option("-n", "--repeats", type=click.IntRange(1), default=3, help="Runs per median.")
 @click.option("--json", "json_path", type=click.Path(path_type=Path), help="Write results here.")
@@ -76,17 +77,15 @@ def main(
     repeats: int,
     json_path: Path | None,
 ) -> None:
-    results = {}
-    for row in rows or ("scaling", "memory"):
-        with tempfile.TemporaryDirectory() as scratch:
-            if row == "scaling":
-                lines = list(scaling(photo, scaling_files, repeats, Path(scratch)))
-            else:
-                lines = list(memory(thumbnail(photo, Path(scratch)), memory_files, Path(scratch)))
-        click.echo(report.table([row, "CPU s", "wall s", "peak MB", ""], map(cells, lines)))
-        results[row] = list(map(asdict, lines))
+    lines: list[Line] = []
+    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
+        if "scaling" in rows:
+            lines += scaling(photo, scaling_files, repeats, Path(first))
+        if "memory" in rows:
+            lines += memory(thumbnail(photo, Path(second)), memory_files, Path(second))
+    click.echo(report.table(["batch", "CPU s", "wall s", "peak MB", ""], map(cells, lines)))
     if json_path:
-        report.write_json(json_path, results)
+        report.write_json(json_path, list(map(asdict, lines)))
 
 
 if __name__ == "__main__":

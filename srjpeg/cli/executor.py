@@ -2,10 +2,12 @@
 
 import queue
 import threading
+import time
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from srjpeg.cli import progress
 from srjpeg.cli.task import Outcome, Task, Work, attempt
 from srjpeg.options import Resources
 
@@ -43,5 +45,13 @@ class InProcess:
 
 def start(work: Work, task: Task, resources: Resources, tell: Callable[[News], None]) -> None:
     """Run a task on a thread, so that the main one can end the process in mid-kernel."""
-    resources = replace(resources, progress=tell)
+    last_told = time.monotonic()
+
+    def tell_share(share: float) -> None:
+        nonlocal last_told
+        if time.monotonic() - last_told >= progress.REDRAW_SECONDS:  # each wakes a listener
+            last_told = time.monotonic()
+            tell(share)
+
+    resources = replace(resources, progress=tell_share)
     threading.Thread(target=lambda: tell(attempt(work, task, resources)), daemon=True).start()

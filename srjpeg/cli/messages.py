@@ -62,6 +62,8 @@ def print_line(text: str) -> None:
     with _screen:
         _write_stderr(_blank())
         try:
+            if sys.stdout is None:
+                raise OSError("it is closed")
             encoding = sys.stdout.encoding
             print(printable(text).encode(encoding, "backslashreplace").decode(encoding), flush=True)
         except OSError as error:

@@ -25,8 +25,11 @@ def split_output(
     arguments: tuple[str, ...], is_output: Callable[[str], bool]
 ) -> tuple[tuple[str, ...], str | None]:
     """The inputs, and the output if the second of two arguments is one."""
-    if len(arguments) == 2 and (arguments[1] == STANDARD_STREAM or is_output(arguments[1])):
-        return arguments[:1], STANDARD_STREAM if arguments[1] == "/dev/stdout" else arguments[1]
+    # Taken for an input, /dev/stdout would wait for ever on the command's own pipe.
+    if len(arguments) == 2 and arguments[1] in (STANDARD_STREAM, "/dev/stdout"):
+        return arguments[:1], STANDARD_STREAM
+    if len(arguments) == 2 and is_output(arguments[1]):
+        return arguments[:1], arguments[1]
     return arguments, None
 
 

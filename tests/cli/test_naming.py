@@ -80,3 +80,8 @@ def test_two_srj_files_are_both_inputs_to_decode(cli, picture, files):
         Path(name).write_bytes(srjpeg.encode(picture(name, format="JPEG")))
     assert cli("decode", "a.srj", "b.SRJ", "-j", 1).status == 0
     assert set(files()) == {"a.srj", "b.SRJ", "a.jpg", "b.jpg"}
+
+
+def test_dev_stdout_is_an_output_like_the_dash(cli, picture):
+    original = picture("a.jpg")
+    assert srjpeg.decode_jpeg(cli("encode", "a.jpg", "/dev/stdout").out) == original

@@ -42,7 +42,7 @@ def test_solver_shows_progress_within_a_single_file(on_terminal, picture):
     picture("a.png")
     status, shown = on_terminal("encode", "a.png", "--signs", "fienup")
     shares = {int(share) for share in re.findall(r"(\d+)% \[", shown)}
-    assert status == 0 and shares - {0, 100}
+    assert status == 0 and len(shares) > 20
     assert "wrote a.png.srj, lossy" in shown
 
 
