@@ -33,8 +33,7 @@ def encode(tile: Tile, task: Task) -> bytes:
 def write(tile: Tile, task: Task) -> tuple[decisions.Writer, method.Writer]:
     model, meter = load(task.coding.model), _Meter(tile, task)
     magnitude_stream, signs = decisions.Writer(), _sign_writer(task, meter)
-    for index, blocks in enumerate(tile):
-        sheet = magnitudes.open_sheet(tile, task.components, index)
+    for blocks, sheet in magnitudes.sheets(tile, task.components):
         sheet.load(blocks)
         magnitudes.code(sheet, model, magnitude_stream)
         signs.write(sheet, blocks)
@@ -49,8 +48,7 @@ def decode(data: memoryview, tile: Tile, task: Task) -> None:
     magnitude_data, sign_data = split_prefixed(data[4:])
     magnitude_stream = decisions.Reader(magnitude_data, 65 * block_count * engine.MAX_DECISIONS)
     signs = _sign_reader(sign_data, block_count, task, meter)
-    for index, blocks in enumerate(tile):
-        sheet = magnitudes.open_sheet(tile, task.components, index)
+    for blocks, sheet in magnitudes.sheets(tile, task.components):
         magnitudes.code(sheet, model, magnitude_stream)
         signs.read(sheet, blocks)
         meter.next_component()

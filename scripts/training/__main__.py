@@ -72,8 +72,7 @@ def validate(model: Model, examples: Sequence[corpus.Example]) -> None:
 
 def _coded_bytes(model: Model, data: bytes) -> int:
     picture, stream = jpeg.read_coefficients(data), Writer()
-    for index, blocks in enumerate(picture.planes):
-        sheet = magnitudes.open_sheet(picture.planes, picture.layout.components, index)
+    for blocks, sheet in magnitudes.sheets(picture.planes, picture.layout.components):
         sheet.load(blocks)
         for pass_ in Pass:
             engine.run(model.network(pass_, sheet.guided), pass_, sheet, stream)

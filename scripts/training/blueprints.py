@@ -10,7 +10,6 @@ from srjpeg.model.sheet import Fact, Plane
 DC_PREDICTOR = (12, 12, -10, 2)  # sixteenths of west, north, north-west and north-east
 INPUTS = (magnitude_inputs.dc, magnitude_inputs.count, magnitude_inputs.ac, sign_inputs.signs)
 TREES = (trees.dc_tree, trees.count_tree, trees.magnitude_tree, trees.sign_tree)
-FILTERS = (DC_PREDICTOR, (), (), sign_inputs.EXTRAPOLATIONS)
 
 
 def blueprint(pass_: Pass, guided: bool, rich: bool) -> Blueprint:
@@ -18,11 +17,12 @@ def blueprint(pass_: Pass, guided: bool, rich: bool) -> Blueprint:
     inputs = INPUTS[pass_](guided, rich)
     inputs += [cell(Plane.ZERO)] * (len(inputs) % 2)
     probes = sign_inputs.probes(rich) if pass_ == Pass.SIGN else []
+    filters = (DC_PREDICTOR, (), (), sign_inputs.extrapolations(rich))
     return Blueprint(
         len(inputs),
         *tabulate(inputs, len(probes), sign_inputs.LEAD if probes else None),
         np.array(probes, np.int32).reshape(-1, 6),
-        np.array(FILTERS[pass_], np.int32).ravel(),
+        np.array(filters[pass_], np.int32).ravel(),
         _constants(pass_, guided),
         _groups(pass_, guided),
         *TREES[pass_](),

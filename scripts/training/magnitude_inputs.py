@@ -110,14 +110,14 @@ def count(guided: bool, rich: bool) -> list[Feature]:
 
 
 def ac(guided: bool, rich: bool) -> list[Feature]:
-    inputs = _ac_in_block(rich) + _ac_in_neighbours(rich)
+    inputs = _ac_in_block(guided, rich) + _ac_in_neighbours(rich)
     inputs += [log(feature) for feature in dc_shape()[: 5 if rich else 4]]
     if rich:
         inputs += [log(cell(P.DX, at)) for at in (HERE, EAST)]
         inputs += [log(cell(P.DY, at)) for at in (HERE, DOWN)]
     for g, bank in enumerate(GUIDES[: 2 * guided]):
         earlier, later = [(0, -1), (-1, 0)], [(0, 1), (1, 0), (1, -1), (1, 1)]
-        windows = singly(*earlier, (-1, 1), *later) if rich else [earlier, later[:2]]
+        windows = singly(*earlier, (-1, 1), *later) if rich else [earlier, later[:2]][: 2 - 2 * g]
         inputs += [abs(near(bank, HERE, window)) for window in [HERE, *windows]]
         inputs += [abs(near(bank, at)) for at in ([UP, SIDES, DOWN] if rich else [UP + SIDES])]
         inputs += [cell(P.GUIDE_ACTIVITY + g)]
@@ -127,9 +127,9 @@ def ac(guided: bool, rich: bool) -> list[Feature]:
     return inputs
 
 
-def _ac_in_block(rich: bool) -> list[Feature]:
+def _ac_in_block(guided: bool, rich: bool) -> list[Feature]:
     windows = singly((0, -1), (-1, 0), (-1, -1), (-1, 1), (0, -2), (-2, 0))
-    corner: list[tuple[int | None, int | None]] = [(0, 1), (1, 0)]
+    corner: list[tuple[int | None, int | None]] = []
     if rich:
         windows += singly((-2, 2), (1, -2), (-2, 1), (-1, -2), (-2, -1), (-2, -2))
         windows += singly((0, -3), (0, -4), (-3, 0), (-4, 0))
@@ -140,8 +140,8 @@ def _ac_in_block(rich: bool) -> list[Feature]:
             [(-1, -3), (-3, -1)],
         ]
         windows += [[(0, -5), (0, -6)], [(-5, 0), (-6, 0)]]
-        corner += [(1, 1), (None, 0), (0, None), (None, 1), (1, None)]
-    else:
+        corner += [(0, 1), (1, 0), (1, 1), (None, 0), (0, None), (None, 1), (1, None)]
+    elif not guided:
         windows += [[(0, -3), (0, -4)], [(-3, 0), (-4, 0)]]
     inputs = [near(P.MAGNITUDE, HERE, window) for window in windows]
     inputs += [fixed(P.MAGNITUDE, v, u) for v, u in corner]
@@ -149,20 +149,23 @@ def _ac_in_block(rich: bool) -> list[Feature]:
 
 
 def _ac_in_neighbours(rich: bool) -> list[Feature]:
-    far = [FAR_ABOVE[:2], FAR_ABOVE[2:], [(-2, -2), (-2, 2)]] if rich else [FAR_ABOVE]
+    if not rich:
+        inputs = [near(P.MAGNITUDE, at) for at in (UP, WEST, EAST, ABOVE, UP_2 + FAR_ABOVE)]
+        inputs += [near(P.MAGNITUDE, at, [(-1, 0)]) for at in (UP, DOWN, SIDES)]
+        inputs += [near(P.MAGNITUDE, SIDES, [(0, -1)])]
+        inputs += [cell(P.LEFT, at) for at in (UP, DOWN, SIDES, ABOVE)]
+        return inputs + [cell(plane, UP + SIDES) for plane in (P.COUNT, P.INSIDE)]
+    far = [FAR_ABOVE[:2], FAR_ABOVE[2:], [(-2, -2), (-2, 2)]]
     inputs = [near(P.MAGNITUDE, at) for at in [UP, WEST, EAST, UP_WEST, UP_EAST, UP_2, *far]]
-    blocks = [UP, DOWN, WEST, EAST] if rich else [UP, DOWN, SIDES]
-    windows = singly((0, -1), (-1, 0)) + singly((-1, 1), (0, -2), (-2, 0), (-1, -1)) * rich
+    blocks, wide = [UP, DOWN, WEST, EAST], [*FAR_ABOVE, *UP_2, *WEST_2, *EAST_2, (2, 0)]
+    windows = singly((0, -1), (-1, 0), (-1, 1), (0, -2), (-2, 0), (-1, -1))
     inputs += [near(P.MAGNITUDE, at, window) for at in blocks for window in windows]
     inputs += [cell(P.LEFT, at) for at in [*blocks, ABOVE]]
-    inputs += [cell(P.COUNT, at) for at in (UP, SIDES)] + [cell(P.INSIDE, at) for at in (UP, SIDES)]
-    if rich:
-        wide = [*FAR_ABOVE, *UP_2, *WEST_2, *EAST_2, (2, 0)]
-        inputs += [near(P.MAGNITUDE, at, w) for at in (ABOVE, BELOW, wide) for w in windows[:3]]
-        inputs += [fixed(P.MAGNITUDE, None, 0, at) for at in (WEST, EAST)]
-        inputs += [fixed(P.MAGNITUDE, 0, None, at) for at in (UP, DOWN)]
-        inputs += [cell(P.LEFT, at) for at in (BELOW, wide)]
-        inputs += [cell(P.RECENT, at) for at in (UP, DOWN, SIDES, ABOVE, wide)]
-        inputs += [cell(P.TOTAL, at) for at in (UP + DOWN, SIDES)]
-        inputs += [cell(P.COUNT, DOWN), cell(P.INSIDE, DOWN)]
-    return inputs
+    inputs += [cell(plane, at) for plane in (P.COUNT, P.INSIDE) for at in (UP, SIDES)]
+    inputs += [near(P.MAGNITUDE, at, w) for at in (ABOVE, BELOW, wide) for w in windows[:3]]
+    inputs += [fixed(P.MAGNITUDE, None, 0, at) for at in (WEST, EAST)]
+    inputs += [fixed(P.MAGNITUDE, 0, None, at) for at in (UP, DOWN)]
+    inputs += [cell(P.LEFT, at) for at in (BELOW, wide)]
+    inputs += [cell(P.RECENT, at) for at in (UP, DOWN, SIDES, ABOVE, wide)]
+    inputs += [cell(P.TOTAL, at) for at in (UP + DOWN, SIDES)]
+    return [*inputs, cell(P.COUNT, DOWN), cell(P.INSIDE, DOWN)]

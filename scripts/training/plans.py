@@ -18,14 +18,14 @@ PLANS = {
     "default": Plan(
         rich=False,
         schedules={
-            (Pass.DC, False): Schedule((48, 32), 5_000_000, 5_000),
-            (Pass.COUNT, False): Schedule((32, 32), 5_000_000, 3_000),
-            (Pass.MAGNITUDE, False): Schedule((32, 32), 24_000_000, 12_000),
-            (Pass.SIGN, False): Schedule((32, 32), 20_000_000, 10_000),
+            (Pass.DC, False): Schedule((32, 32), 5_000_000, 5_000),
+            (Pass.COUNT, False): Schedule((32,), 5_000_000, 3_000),
+            (Pass.MAGNITUDE, False): Schedule((32, 32), 20_000_000, 12_000),
+            (Pass.SIGN, False): Schedule((32,), 16_000_000, 9_000),
             (Pass.DC, True): Schedule((32, 32), 4_000_000, 4_000),
-            (Pass.COUNT, True): Schedule((32, 32), 4_000_000, 3_000),
+            (Pass.COUNT, True): Schedule((32,), 4_000_000, 3_000),
             (Pass.MAGNITUDE, True): Schedule((32, 32), 10_000_000, 6_000),
-            (Pass.SIGN, True): Schedule((32, 32), 8_000_000, 5_000),
+            (Pass.SIGN, True): Schedule((32,), 8_000_000, 5_000),
         },
     ),
     "best": Plan(

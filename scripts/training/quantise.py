@@ -41,6 +41,10 @@ def quantise(net: Net, samples: NDArray[np.int16], adaptation: Adaptation) -> Ne
     centring = (mean @ first)[groups] / (1 << FIRST_SHIFT)
     position_biases = (_floats(net.by_position) + biases[0]) * gains[0] - centring + 0.5
 
+    if len(hidden) == 1:
+        first = np.pad(first, ((0, 0), (0, 0), (0, 1)))
+        position_biases = np.pad(position_biases, ((0, 0), (0, 1)), constant_values=CONSTANT_UNIT)
+
     later_weights, later_biases = [], []
     for index in range(1, len(hidden)):
         scaled = weights[index] * gains[index] / gains[index - 1][:, None] * (1 << LATER_SHIFT)
@@ -60,8 +64,8 @@ def quantise(net: Net, samples: NDArray[np.int16], adaptation: Adaptation) -> Ne
         np.stack([_paired(group[:inputs]) for group in first]),
         first[0, inputs:],
         _shorts(position_biases),
-        np.concatenate(later_weights),
-        np.concatenate(later_biases),
+        np.concatenate([np.zeros(0, np.int16), *later_weights]),
+        np.concatenate([np.zeros(0, np.int32), *later_biases]),
         _shorts(readout * LOGIT_ONE),
         preconditioner,
         np.array([adaptation.period, adaptation.prior, adaptation.memory, gain_shift], np.int32),

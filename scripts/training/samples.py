@@ -46,8 +46,8 @@ def write(
         files = {k: stack.enter_context((folder / name(k)).open("wb")) for k in blueprints}
         for seed, (example, weight) in enumerate(zip(examples, weights, strict=True)):
             picture = jpeg.read_coefficients(example.data)
-            for index, blocks in enumerate(picture.planes):
-                sheet = magnitudes.open_sheet(picture.planes, picture.layout.components, index)
+            components = magnitudes.sheets(picture.planes, picture.layout.components)
+            for index, (blocks, sheet) in enumerate(components):
                 sheet.load(blocks)
                 for pass_ in Pass:
                     key = (pass_, sheet.guided)

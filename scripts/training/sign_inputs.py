@@ -50,6 +50,10 @@ PAIRS += [(N, NNE), (NE, NN), (W, NNEE), (W, SWW), (N, NNEE), (NW, NN), (NW, WW)
 PAIRS += [(NW, NNEE), (WW, NNE), (NW, SWW)]
 
 
+def extrapolations(rich: bool) -> tuple[tuple[int, ...], ...]:
+    return EXTRAPOLATIONS[: 3 if rich else 2]
+
+
 def probes(rich: bool) -> list[tuple[int, ...]]:
     """(axis, dy, dx, offset, mirrored, own): a block's west, east, top and bottom edge first."""
     edges = [(0, 0, 0, 0), (0, 0, 1, 1), (1, 0, 0, 0), (1, 1, 0, 1)]
@@ -61,9 +65,9 @@ def probes(rich: bool) -> list[tuple[int, ...]]:
 
 
 def signs(guided: bool, rich: bool) -> list[Feature]:
-    signed = [probed([p], which) for p in range(4) for which in range(3 - (guided and not rich))]
+    signed = [probed([p], which) for p in range(4) for which in range(len(extrapolations(rich)))]
     signed += [probed([p], 0) for p in range(4, len(probes(rich)))]
-    signed += [_signed(step) for step in [W, N, WW, NN] + [NW, NE, (-2, -2)] * rich]
+    signed += [_signed(step) for step in [W, N] * rich + [WW, NN] + [NW, NE, (-2, -2)] * rich]
     if rich:
         signed += [near(P.SIGNED, at) for at in (UP, WEST, EAST, UP_WEST, UP_EAST, UP_2)]
         signed += [_signed(W, at) for at in (WEST, EAST)] + [_signed(N, at) for at in (UP, DOWN)]
@@ -71,7 +75,7 @@ def signs(guided: bool, rich: bool) -> list[Feature]:
     inputs = [feature * LEAD for feature in signed] + _patterns(guided, rich)
 
     inputs += [probed([p], 3) for p in range(4)]
-    windows = singly((0, 0), (0, 1), (1, 0), (1, -1)) + singly((1, 1), (0, 2), (2, 0), W, N) * rich
+    windows = singly((0, 0), (0, 1), (1, 0)) + singly((1, -1), (1, 1), (0, 2), (2, 0), W, N) * rich
     inputs += [near(P.MAGNITUDE, HERE, window) for window in windows] + [cell(P.COUNT, CROSS)]
     if rich:
         inputs += [probed([12, 13], 3), probed([14, 15], 3), cell(P.TOTAL), cell(P.COUNT)]
@@ -91,9 +95,9 @@ def _patterns(guided: bool, rich: bool) -> list[Feature]:
     def carried(step: tuple[int, int], there: Feature, stepped: Feature) -> Feature:
         return stepped * (there * (_signed(step) * LEAD))
 
-    pairs = PAIRS[: (25, 14)[guided] if rich else (14, 7)[guided]]
+    pairs = PAIRS[: (25, 14)[guided] if rich else (13, 6)[guided]]
     inputs = [carried(a, _signed(b), _signed((a[0] + b[0], a[1] + b[1]))) for a, b in pairs]
-    elsewhere = [(W, UP)]
+    elsewhere = [(W, UP)] * (rich or not guided)
     if rich:
         elsewhere += [(NE, UP), (N, WEST), (N, EAST)] + [(NE, WEST), (NE, EAST)] * (not guided)
     inputs += [carried(step, near(P.SIGNED, at), _signed(step, at)) for step, at in elsewhere]

@@ -103,7 +103,7 @@ def _most_symbols(pass_: Pass, sheet: Sheet) -> int:
 def _arguments(
     blueprint: Blueprint, pass_: Pass, mode: Mode, sheet: Sheet, settings: tuple[int, ...]
 ) -> Arrays:
-    edges = np.empty((EDGE_PLANES * (pass_ == Pass.SIGN), 2, sheet.half), np.int32)
+    edges = np.empty((EDGE_PLANES * (pass_ == Pass.SIGN), sheet.cells), np.int32)
     return (
         np.array((pass_, mode, *sheet.grid, *settings), np.int32),
         *(sheet.values, sheet.planes, edges, sheet.steps),

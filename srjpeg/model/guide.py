@@ -51,6 +51,17 @@ def describe(sheet: Sheet, index: int, guide: Guide, summary: NDArray[np.int16])
     sheet.write(Plane.GUIDE_ACTIVITY + index, summary[..., 1])
 
 
+def copy_first(sheet: Sheet, like: Sheet) -> None:
+    """Take the first guide from a sheet with the same grid and steps, as Cr can from Cb."""
+    facts = [Fact.GUIDE_STEP, Fact.GUIDE_BLOCKS]
+    sheet.facts[facts] = like.facts[facts]
+    for planes in (
+        slice(Plane.GUIDE_DX, Plane.GUIDE_ACTIVITY + 1, 2),
+        slice(Plane.GUIDE, Plane.SECOND_GUIDE),
+    ):
+        sheet.planes[planes] = like.planes[planes]
+
+
 @cache
 def _shrinking(factor: int) -> NDArray[np.float32]:
     """[block, frequency in, frequency out]: inverse DCT, mean of `factor` pixels, DCT."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from srjpeg.coefficients import Blocks
 
 MARGIN = 2
-GROUP = 32
+BATCH = 64  # the longest run of blocks
 LEFT = 64  # the plane of `values` that holds each block's non-zeros still to come
 POSITIONS = sorted(range(1, 64), key=lambda k: (k // 8 + k % 8, k))  # in the order they are coded
 
@@ -62,25 +62,26 @@ def log_of(x: NDArray[np.generic] | float) -> NDArray[np.int32]:
 class Sheet:
     """The coefficients (`values`), and the planes that features read.
 
-    A plane is two halves, for even and odd block columns, each with a margin of zeros.
+    A row of a plane is two halves, for the even and the odd block columns. All around lies a
+    margin of zeros.
     """
 
     def __init__(self, rows: int, columns: int, steps: tuple[int, ...], guided: bool) -> None:
         self.rows, self.columns, self.guided = rows, columns, guided
         self.stride = (columns + 1) // 2 + MARGIN
-        cells = (rows + 2 * MARGIN) * self.stride + GROUP
+        cells = 2 * (rows + 2 * MARGIN) * self.stride + BATCH
         # A plane is an odd number of cache lines long, so that planes don't evict each other.
-        self.half = (-(-cells // 16) | 1) * 16
+        self.cells = (-(-cells // 32) | 1) * 32
         self.steps = np.maximum(np.array(steps, np.int32), 1)
-        self.values = np.zeros((LEFT + 1, 2, self.half), np.int16)
-        self.planes = np.zeros((Plane.GUIDE + 128 * guided, 2, self.half), np.int16)
+        self.values = np.zeros((LEFT + 1, self.cells), np.int16)
+        self.planes = np.zeros((Plane.GUIDE + 128 * guided, self.cells), np.int16)
         self.facts = np.zeros((FACTS, 64), np.int32)
         self.facts[Fact.STEP] = log_of(self.steps)
         self.write(Plane.INSIDE, np.full((rows, columns), 128))
 
     @property
     def grid(self) -> tuple[int, int, int, int]:
-        return self.rows, self.columns, self.stride, self.half
+        return self.rows, self.columns, self.stride, self.cells
 
     def load(self, blocks: Blocks) -> None:
         """Take the coefficients that are to be encoded."""
@@ -102,6 +103,6 @@ class Sheet:
 
     def _halves(self, planes: NDArray[np.int16]) -> list[NDArray[np.int16]]:
         """Views of the cells of the even and the odd columns, each (planes, rows, columns)."""
-        first, last = MARGIN * self.stride, (MARGIN + self.rows) * self.stride
-        inner = planes[:, :, first:last].reshape(len(planes), 2, self.rows, self.stride)
-        return [inner[:, p, :, 1 : 1 + (self.columns + 1 - p) // 2] for p in (0, 1)]
+        first, last = 2 * MARGIN * self.stride, 2 * (MARGIN + self.rows) * self.stride
+        inner = planes[:, first:last].reshape(len(planes), self.rows, 2, self.stride)
+        return [inner[:, :, p, 1 : 1 + (self.columns + 1 - p) // 2] for p in (0, 1)]

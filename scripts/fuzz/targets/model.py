@@ -84,10 +84,9 @@ def _exercise(model: Model) -> None:
 
 
 def _walk(picture: Coefficients, model: Model, channel: Writer | Reader) -> None:
-    for index in range(2):
-        sheet = magnitudes.open_sheet(picture.planes, picture.layout.components, index)
+    for blocks, sheet in magnitudes.sheets(picture.planes[:2], picture.layout.components):
         if isinstance(channel, Writer):
-            sheet.load(picture.planes[index])
+            sheet.load(blocks)
         for pass_ in Pass:
             engine.run(model.network(pass_, sheet.guided), pass_, sheet, channel)
 

@@ -127,35 +127,37 @@ SRJ_INLINE void decide(Work *work, const int16_t *hidden, int count, int width, 
     const int16_t *doubt = job->doubt;
     Channel channel = {job->stream, job->stream, job->bin_of, job->cursors, work->written,
                        decoding ? 8 * job->stream_bytes : job->stream_bytes / 2, 0};
-    Level level;
-    int32_t logits[BATCH], errors[BATCH], reached[BATCH];
-    level.count = count;
-    for (int i = 0; i < BATCH; i++) level.blocks[i] = i, level.nodes[i] = 0;
-    while (level.count) {
-        predict(work, &level, hidden, width, logits);
-        int32_t apart = 0;
-        for (int i = 0; i < level.count; i++) {
-            const Node *node = &nodes[level.nodes[i]];
-            const int32_t below = logits[i] >> 31, size = (logits[i] ^ below) >> 13;
-            const int32_t confidence = size < CONFIDENCES ? size : CONFIDENCES - 1;
-            const unsigned guess = (unsigned)(below + 1);
-            unsigned wrong = decoding ? 0 : (work->symbols[level.blocks[i]] >= node->threshold) ^ guess;
-            wrong = exchange(&channel, (unsigned)confidence, wrong, decoding);
-            errors[i] = ((doubt[confidence] - (int32_t)(wrong << 12)) ^ below) - below;
-            reached[level.blocks[i]] = node->child[wrong ^ guess];
-            apart |= level.nodes[i] ^ level.nodes[0];
+    Level levels[2], *level = levels, *next = levels + 1;
+    int32_t logits[BATCH] = {0}, errors[BATCH] = {0}, reached[BATCH];
+    level->count = count;
+    for (int i = 0; i < BATCH; i++) level->blocks[i] = i, level->nodes[i] = 0;
+    while (level->count) {
+        const int waiting = level->count, rounded = (waiting + LANES - 1) / LANES * LANES;
+        int32_t confidences[BATCH], apart = 0, kept = 0;
+        predict(work, level, hidden, width, logits);
+        for (int i = 0; i < rounded; i++) {
+            const int32_t size = (logits[i] ^ logits[i] >> 31) >> 13;
+            confidences[i] = size < CONFIDENCES ? size : CONFIDENCES - 1;
         }
+        for (int i = 0; i < waiting; i++) {
+            const int32_t block = level->blocks[i], at = level->nodes[i];
+            const unsigned guess = logits[i] >= 0, confidence = (unsigned)confidences[i];
+            unsigned wrong = decoding ? 0 : (work->symbols[block] >= nodes[at].threshold) ^ guess;
+            wrong = exchange(&channel, confidence, wrong, decoding);
+            errors[i] = doubt[confidence] - (int32_t)(wrong << 12);
+            next->blocks[kept] = block;
+            const int32_t child = next->nodes[kept] = reached[block] = nodes[at].child[wrong ^ guess];
+            kept += child >= 0;
+            apart |= at ^ level->nodes[0];
+        }
+        for (int i = 0; i < rounded; i++) errors[i] = logits[i] < 0 ? -errors[i] : errors[i];
         if (apart)
-            learn_apart(work, &level, hidden, width, errors);
+            learn_apart(work, level, hidden, width, errors);
         else
-            learn_together(work, &level, hidden, width, errors);
-        int kept = 0;
-        for (int i = 0; i < level.count; i++) {
-            const int32_t block = level.blocks[kept] = level.blocks[i];
-            level.nodes[kept] = reached[block];
-            kept += reached[block] >= 0;
-        }
-        level.count = kept;
+            learn_together(work, level, hidden, width, errors);
+        Level *done = level;
+        level = next, next = done;
+        level->count = kept;
     }
     for (int block = 0; block < count; block++) {
         const Leaf *leaf = &job->leaves[~reached[block]];

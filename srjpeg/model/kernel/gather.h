@@ -1,99 +1,139 @@
-/* Features: the model's sums of nearby cells, for a group of blocks at once. */
+/* Features: the model's sums of nearby cells, for a run of blocks at once. */
 
-static void resolve_terms(Work *work) {
-    const Job *job = work->job;
-    for (int parity = 0; parity < 2; parity++)
-        for (int t = 0; t < job->term_count; t++) {
-            const Term *term = &job->terms[t];
-            Source source = {work->rows[0], 0, term->how};
-            if (term->plane < 0) {
-                source.start = work->rows[~term->plane];
-            } else {
-                int v = term->follow_v * (work->position / 8) + term->dv;
-                int u = term->follow_u * (work->position % 8) + term->du;
-                source.start = plane_of(work, PLANE_ZERO);
-                if (0 <= v && v < 8 && 0 <= u && u < 8) {
-                    source.start = plane_of(work, term->plane + 8 * v + u) +
-                                   grid_cell(&work->grid, term->dy, parity + term->dx);
-                    source.moves = -1;
-                }
-            }
-            work->sources[parity][t] = source;
-        }
+#define EACH_VECTOR for (int i = 0; i < lanes / SHORTS; i++)
+
+SRJ_INLINE const int16_t *locate(Source source, ptrdiff_t offset) {
+    return source.start + (offset & source.moves);
 }
 
-static void apply_curve(int16_t *row, int curve) {
+/* A wavefront's cells lie apart, so each distinct source is first picked into a row. */
+static Source picked_source(Work *work, Program *program, const int16_t *start) {
+    int pick = 0;
+    while (pick < program->pick_count && program->picks[pick] != start) pick++;
+    if (pick == program->pick_count) {
+        program->picks[program->pick_count++] = start;
+        memset(work->picked[pick], 0, sizeof work->picked[pick]);
+    }
+    return (Source){work->picked[pick], 0};
+}
+
+static Source term_source(Work *work, int parity, const Term *term) {
+    Program *program = &work->programs[parity];
+    if (term->plane < 0) return program->rows[~term->plane];
+    const int v = term->follow_v * (work->position / 8) + term->dv;
+    const int u = term->follow_u * (work->position % 8) + term->du;
+    if (v < 0 || v > 7 || u < 0 || u > 7) return (Source){plane_of(work, PLANE_ZERO), 0};
+    const int16_t *start =
+        plane_of(work, term->plane + 8 * v + u) + grid_cell(&work->grid, term->dy, parity + term->dx);
+    if (work->job->settings.pass <= PASS_COUNT) return picked_source(work, program, start);
+    return (Source){start, -1};
+}
+
+/* Resolves the features for this position. One that is just a cell is read where it lies. */
+static void compile_features(Work *work, int parity) {
+    const Job *job = work->job;
+    Program *program = &work->programs[parity];
+    program->step_count = program->pick_count = 0;
+    const int first_input = job->probe_count * PROBE_ROWS + job->feature_count - job->settings.inputs;
+    int row = 0, used = 0;
+    for (; row < job->probe_count * PROBE_ROWS; row++) program->rows[row] = (Source){work->rows[row], 0};
+    for (const Feature *feature = job->features; used < job->term_count; feature++, row++) {
+        const int first = used;
+        for (; used < first + feature->terms; used++)
+            program->terms[used] = term_source(work, parity, &job->terms[used]);
+        const int plain = feature->terms == 1 && job->terms[first].how == TERM_ADD &&
+                          feature->curve == CURVE_LINEAR && !feature->shift;
+        if (plain && feature->times < 0 && row < first_input) {
+            program->rows[row] = program->terms[first];
+            continue;
+        }
+        program->rows[row] = (Source){work->rows[row], 0};
+        program->steps[program->step_count++] =
+            (Step){program->terms[first], program->rows[feature->times < 0 ? row : feature->times],
+                   work->rows[row], plain ? NULL : feature, first, feature->times >= 0};
+    }
+}
+
+SRJ_INLINE void apply_curve(int16_t *row, int curve, int lanes) {
     if (curve == CURVE_LOG)
-        for (int i = 0; i < GROUP; i++) row[i] = (int16_t)log_of(row[i]);
+        for (int i = 0; i < lanes; i++) row[i] = (int16_t)log_of(row[i]);
     else if (curve == CURVE_SIGNED_LOG)
-        for (int i = 0; i < GROUP; i++) row[i] = (int16_t)signed_log_of(row[i]);
+        for (int i = 0; i < lanes; i++) row[i] = (int16_t)signed_log_of(row[i]);
     else
-        for (int i = 0; i < GROUP; i++) row[i] = row[i] < 0 ? -255 : 255;
+        for (int i = 0; i < lanes; i++) row[i] = row[i] < 0 ? -255 : 255;
 }
 
-#define EACH_VECTOR for (int i = 0; i < GROUP / SHORTS; i++)
+SRJ_INLINE void add_terms(const Work *work, const Program *program, const Step *step,
+                          ptrdiff_t offset, Vector *sum, int lanes) {
+    EACH_VECTOR sum[i] = v_splat16(0);
+    for (int t = step->first_term, end = t + step->feature->terms; t < end; t++) {
+        const int16_t *from = locate(program->terms[t], offset);
+        const int how = work->job->terms[t].how;
+        if (how == TERM_ADD)
+            EACH_VECTOR sum[i] = v_add16(sum[i], v_load(from + i * SHORTS));
+        else if (how == TERM_SUBTRACT)
+            EACH_VECTOR sum[i] = v_subtract16(sum[i], v_load(from + i * SHORTS));
+        else
+            EACH_VECTOR sum[i] = v_add16(sum[i], v_absolute16(v_load(from + i * SHORTS)));
+    }
+}
 
-/* `contiguous` is a constant, and says that `step` is 1. */
-SRJ_INLINE void compute_features(Work *work, const Run *run, ptrdiff_t cell, int count,
-                                 int contiguous) {
-    const Job *job = work->job;
-    const Source *source = work->sources[run->parity];
-    const Feature *feature = job->features, *last = feature + job->feature_count;
-    const ptrdiff_t offset = cell - grid_cell(&work->grid, 0, run->parity), step = run->step;
-    int16_t *row = work->rows[job->probe_count * (EXTRAPOLATIONS + 1)];
-    int16_t picked[GROUP] = {0};
-    for (; feature != last; feature++, row += GROUP) {
-        Vector sum[GROUP / SHORTS];
-        EACH_VECTOR sum[i] = v_splat16(0);
-        for (const Source *end = source + feature->terms; source != end; source++) {
-            const int16_t *from = source->start + (offset & source->moves);
-            if (!contiguous && source->moves) {
-                for (int lane = 0; lane < count; lane++) picked[lane] = from[lane * step];
-                from = picked;
-            }
-            if (source->how == TERM_ADD)
-                EACH_VECTOR sum[i] = v_add16(sum[i], v_load(from + i * SHORTS));
-            else if (source->how == TERM_SUBTRACT)
-                EACH_VECTOR sum[i] = v_subtract16(sum[i], v_load(from + i * SHORTS));
-            else
-                EACH_VECTOR sum[i] = v_add16(sum[i], v_absolute16(v_load(from + i * SHORTS)));
-        }
+SRJ_INLINE void evaluate(Work *work, const Program *program, const Step *step, ptrdiff_t offset,
+                         Vector *value, int lanes) {
+    const Feature *feature = step->feature;
+    if (feature) {
+        add_terms(work, program, step, offset, value, lanes);
         if (feature->curve != CURVE_LINEAR) {
-            EACH_VECTOR v_store(row + i * SHORTS, sum[i]);
-            apply_curve(row, feature->curve);
-            EACH_VECTOR sum[i] = v_load(row + i * SHORTS);
+            EACH_VECTOR v_store(work->curved + i * SHORTS, value[i]);
+            apply_curve(work->curved, feature->curve, lanes);
+            EACH_VECTOR value[i] = v_load(work->curved + i * SHORTS);
         }
-        if (feature->shift) EACH_VECTOR sum[i] = v_shift_right16(sum[i], feature->shift);
-        if (feature->times >= 0)
-            EACH_VECTOR sum[i] = v_times16(sum[i], v_load(work->rows[feature->times] + i * SHORTS));
-        EACH_VECTOR v_store(row + i * SHORTS, sum[i]);
+        if (feature->shift) EACH_VECTOR value[i] = v_shift_right16(value[i], feature->shift);
+    } else {
+        const int16_t *from = locate(step->first, offset);
+        EACH_VECTOR value[i] = v_load(from + i * SHORTS);
+    }
+    if (step->has_factor) {
+        const int16_t *factor = locate(step->factor, offset);
+        EACH_VECTOR value[i] = v_times16(value[i], v_load(factor + i * SHORTS));
     }
 }
 
-SRJ_INLINE const int16_t *input_rows(const Work *work) {
-    const Job *job = work->job;
-    int rows = job->probe_count * (EXTRAPOLATIONS + 1) + job->feature_count;
-    return work->rows[rows - job->settings.inputs];
+static void pick_cells(Work *work, const Run *run, ptrdiff_t offset) {
+    const Program *program = &work->programs[run->parity];
+    const ptrdiff_t step = run->step;
+    for (int pick = 0; pick < program->pick_count; pick++) {
+        const int16_t *from = program->picks[pick] + offset;
+        int16_t *to = work->picked[pick], *end = to + run->count;
+        for (; end - to >= 4; to += 4, from += 4 * step)
+            for (int i = 0; i < 4; i++) to[i] = from[i * step];
+        for (; to != end; from += step) *to++ = *from;
+    }
 }
 
-static void gather(Work *work, const Run *run, ptrdiff_t cell, int count) {
-    if (run->step == 1)
-        compute_features(work, run, cell, count, 1);
-    else
-        compute_features(work, run, cell, count, 0);
-    const int16_t *row = input_rows(work);
-    for (int pair = 0, pairs = work->job->settings.inputs / 2; pair < pairs; pair++) {
+/* Leaves the inputs of `lanes` blocks, a constant, in work->pairs. `offset` leads from the first
+ * block of the sheet with their parity to the first of them. */
+SRJ_INLINE void gather(Work *work, int parity, ptrdiff_t offset, int lanes) {
+    const Program *program = &work->programs[parity];
+    const Step *step = program->steps, *end = step + program->step_count;
+    Vector a[BATCH / SHORTS], b[BATCH / SHORTS];
+    for (const Step *inputs = end - work->job->settings.inputs; step != inputs; step++) {
+        int16_t *row = step->row;
+        evaluate(work, program, step, offset, a, lanes);
+        EACH_VECTOR v_store(row + i * SHORTS, a[i]);
+    }
+    for (int16_t *pair = work->pairs[0]; step != end; step += 2, pair += PAIR_STRIDE) {
+        evaluate(work, program, step, offset, a, lanes);
+        evaluate(work, program, step + 1, offset, b, lanes);
         EACH_VECTOR {
-            Vector a = v_load(row + i * SHORTS), b = v_load(row + GROUP + i * SHORTS);
-            v_store(work->pairs[pair] + 2 * i * SHORTS, v_zip_low16(a, b));
-            v_store(work->pairs[pair] + (2 * i + 1) * SHORTS, v_zip_high16(a, b));
+            v_store(pair + 2 * i * SHORTS, v_zip_low16(a[i], b[i]));
+            v_store(pair + (2 * i + 1) * SHORTS, v_zip_high16(a[i], b[i]));
         }
-        row += 2 * GROUP;
     }
 }
 
-/* Where zipping, which works within 128 bits, leaves a block's inputs. */
-SRJ_INLINE unsigned pair_column(unsigned lane) {
-    unsigned within = lane % SHORTS;
-    return lane - within + (within >> 2 & 1) * LANES + within / 8 * 4 + within % 4;
+/* Where zipping, which works within 128 bits, leaves a block in a row of work->pairs. */
+static int32_t pair_offset(int lane) {
+    const int within = lane % SHORTS;
+    return 2 * (lane - within + (within >> 2 & 1) * LANES + within / 8 * 4 + within % 4);
 }

@@ -24,8 +24,8 @@ static const Kernel *find_kernel(int kernel) {
 static int grid_fits(const Grid *grid) {
     REQUIRE(within(grid->rows, 1, 1 << 16) && within(grid->columns, 1, 1 << 16));
     REQUIRE(grid->stride == (grid->columns + 1) / 2 + MARGIN);
-    /* A group is read whole, even where its run ends early. */
-    return within(grid->half, (int64_t)(grid->rows + 2 * MARGIN) * grid->stride + GROUP, 1 << 22);
+    /* A batch is read whole, even where its run ends early. */
+    return within(grid->cells, 2 * (int64_t)(grid->rows + 2 * MARGIN) * grid->stride + BATCH, 1 << 23);
 }
 
 static int take_sheet(Job *job, const Buffer *args) {
@@ -48,8 +48,9 @@ static int take_sheet(Job *job, const Buffer *args) {
 
 static int take_probes(Job *job, const Buffer *args) {
     int pass = job->settings.pass;
-    int taps = pass == PASS_DC ? 4 : pass == PASS_SIGN ? 8 * EXTRAPOLATIONS : 0;
-    REQUIRE(ITEMS(ARG_FILTER, int32_t) == taps);
+    int64_t taps = ITEMS(ARG_FILTER, int32_t);
+    REQUIRE(pass == PASS_SIGN ? taps == 16 || taps == 24 : taps == (pass == PASS_DC ? 4 : 0));
+    job->extrapolations = (int)taps / 8;
     job->filter = args[ARG_FILTER].data;
     for (int i = 0; i < taps; i++) REQUIRE(within(job->filter[i], -127, 127));
     REQUIRE(ITEMS(ARG_PROBES, Probe) <= (pass == PASS_SIGN ? 32 : 0));
@@ -62,9 +63,9 @@ static int take_probes(Job *job, const Buffer *args) {
     return 1;
 }
 
-static int term_fits(const Job *job, const Term *term, int row) {
+static int term_fits(const Job *job, const Term *term, int rows) {
     REQUIRE(within(term->how, TERM_ADD, TERM_ABSOLUTE));
-    if (term->plane < 0) return ~term->plane < row;
+    if (term->plane < 0) return ~term->plane < rows;
     REQUIRE(within(term->dy, -MARGIN, MARGIN) && within(term->dx, -MARGIN, MARGIN));
     REQUIRE(within(term->follow_v, 0, 1) && within(term->dv, -7, 7));
     REQUIRE(within(term->follow_u, 0, 1) && within(term->du, -7, 7));
@@ -73,7 +74,7 @@ static int term_fits(const Job *job, const Term *term, int row) {
 }
 
 static int take_features(Job *job, const Buffer *args) {
-    int first_row = job->probe_count * (EXTRAPOLATIONS + 1), used = 0;
+    int first_row = job->probe_count * PROBE_ROWS, used = 0;
     REQUIRE(within(ITEMS(ARG_FEATURES, Feature), 2, MAX_ROWS - first_row));
     REQUIRE(ITEMS(ARG_TERMS, Term) <= MAX_TERMS);
     job->feature_count = (int)ITEMS(ARG_FEATURES, Feature);
@@ -81,13 +82,16 @@ static int take_features(Job *job, const Buffer *args) {
     job->features = args[ARG_FEATURES].data;
     job->terms = args[ARG_TERMS].data;
     REQUIRE(within(job->settings.inputs, 2, job->feature_count) && job->settings.inputs % 2 == 0);
+    const int helpers = job->feature_count - job->settings.inputs;
+    REQUIRE(helpers || job->settings.pass != PASS_SIGN); /* the lead */
     for (int f = 0; f < job->feature_count; f++) {
+        const int rows = first_row + (f < helpers ? f : helpers); /* inputs are not kept as rows */
         const Feature *feature = &job->features[f];
         REQUIRE(within(feature->terms, 1, job->term_count - used));
         REQUIRE(within(feature->curve, CURVE_LINEAR, CURVE_SIGN) && within(feature->shift, 0, 15));
-        REQUIRE(within(feature->times, -1, first_row + f - 1));
+        REQUIRE(within(feature->times, -1, rows - 1));
         for (int t = 0; t < feature->terms; t++)
-            REQUIRE(term_fits(job, &job->terms[used++], first_row + f));
+            REQUIRE(term_fits(job, &job->terms[used++], rows));
     }
     return used == job->term_count;
 }

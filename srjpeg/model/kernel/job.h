@@ -35,11 +35,11 @@ enum {
 
 enum {
     MARGIN = 2,         /* blocks of zeros around a sheet: as far as a term may look */
-    GROUP = 32,         /* blocks whose features are gathered together */
     BATCH = 64,         /* the longest run; part of the format */
     VALUE_LEFT = 64,    /* the plane of values that holds each block's non-zeros to come */
     CONFIDENCES = 384,
-    EXTRAPOLATIONS = 3,
+    EXTRAPOLATIONS = 3, /* at most */
+    PROBE_ROWS = EXTRAPOLATIONS + 1,
     EDGE_PLANES = 2 * 8 * (EXTRAPOLATIONS + 1),
     MAX_ACTIVATION = 4095,
     MAX_ROWS = 512, MAX_TERMS = 2048, MAX_WIDTH = 256, MAX_LAYERS = 4, MAX_NODES = 256,
@@ -47,9 +47,9 @@ enum {
 };
 
 /* Even and odd block columns lie apart, so that a block's neighbours in a run of same-parity
- * blocks are themselves a contiguous run. A plane is two halves of `half` cells. */
+ * blocks are themselves a contiguous run. A row is two halves of `stride` cells. */
 typedef struct {
-    int32_t rows, columns, stride, half;
+    int32_t rows, columns, stride, cells;
 } Grid;
 
 typedef struct {
@@ -99,6 +99,7 @@ typedef struct {
     int32_t *edges;
     const int32_t *steps;
     int plane_count, feature_count, term_count, probe_count, layer_count, node_count;
+    int extrapolations;
     const Feature *features;
     const Term *terms;
     const Probe *probes;
@@ -136,25 +137,24 @@ extern const Kernel kernel_scalar, kernel_avx2, kernel_avx512, kernel_avx512vnni
 int64_t job_run_pass(int kernel, const Buffer *args, int count);
 int64_t job_fill_guide(int kernel, const Buffer *args, int count);
 
-SRJ_INLINE ptrdiff_t grid_plane(const Grid *grid) { return 2 * (ptrdiff_t)grid->half; }
+SRJ_INLINE ptrdiff_t grid_plane(const Grid *grid) { return grid->cells; }
 
 /* The cell of block (y, x), which may lie in the margin. */
 SRJ_INLINE ptrdiff_t grid_cell(const Grid *grid, int y, int x) {
     int shifted = x + MARGIN;
-    return (ptrdiff_t)(shifted & 1) * grid->half + (ptrdiff_t)(y + MARGIN) * grid->stride +
-           shifted / 2;
+    return (ptrdiff_t)(2 * (y + MARGIN) + shifted % 2) * grid->stride + shifted / 2;
 }
 
 SRJ_INLINE int clamp(int value, int low, int high) {
     return value < low ? low : value > high ? high : value;
 }
 
-SRJ_INLINE int lowest_bit(uint32_t bits) {
+SRJ_INLINE int lowest_bit(uint64_t bits) {
 #if defined(__GNUC__) || defined(__clang__)
-    return __builtin_ctz(bits);
+    return __builtin_ctzll(bits);
 #else
     unsigned long index;
-    _BitScanForward(&index, bits);
+    _BitScanForward64(&index, bits);
     return (int)index;
 #endif
 }

@@ -96,13 +96,10 @@ SRJ_INLINE void run_dense(const Dense *dense, const int16_t *inputs, const int32
 #endif
 }
 
-/* For the group just gathered, whose blocks are the run's from `done` on. */
-static void first_layer(Work *work, int parity, const uint8_t *lanes, int count, int done) {
+static void first_layer(Work *work, int parity, int count) {
     Dense dense = work->layers[0];
     dense.biases = work->job->first_biases + (2 * work->position + parity) * dense.width;
-    int32_t offsets[GROUP];
-    for (int i = 0; i < GROUP; i++) offsets[i] = 2 * (int32_t)pair_column(lanes[i]);
-    run_dense(&dense, work->pairs[0], offsets, 2 * GROUP, work->hidden[0] + done * dense.width, count);
+    run_dense(&dense, work->pairs[0], work->offsets, PAIR_STRIDE, work->hidden[0], count);
 }
 
 /* Returns the last layer's activations. */

@@ -9,80 +9,79 @@
 #include "guide.h"
 #include "layers.h"
 
-/* Keeps a random share of the group as training samples: inputs, symbol, position, parity. */
-static void collect(Work *work, int parity, const uint8_t *lanes, int count, int done) {
+/* Keeps a random share of the run as training samples: inputs, symbol, position, parity. */
+static void collect(Work *work, int parity, int count) {
     const Job *job = work->job;
     const size_t inputs = (size_t)job->settings.inputs, length = inputs + 3;
-    const int16_t *rows = input_rows(work);
     for (int i = 0; i < count; i++) {
         work->random = work->random * 1664525u + 1013904223u;
         if ((int32_t)(work->random >> 16) >= job->settings.keep) continue;
         if ((work->written + 1) * length * sizeof(int16_t) > job->stream_bytes) return;
         int16_t *sample = (int16_t *)job->stream + work->written++ * length;
-        for (size_t f = 0; f < inputs; f++) sample[f] = rows[f * GROUP + lanes[i]];
-        sample[inputs] = (int16_t)work->symbols[done + i];
+        for (size_t f = 0; f < inputs; f++) sample[f] = work->pairs[f / 2][work->offsets[i] + f % 2];
+        sample[inputs] = (int16_t)work->symbols[i];
         sample[inputs + 1] = (int16_t)work->position;
         sample[inputs + 2] = (int16_t)parity;
     }
 }
 
-/* The encoder's symbols for the group just gathered. The decoder overwrites them. */
-static void take_symbols(Work *work, const uint8_t *lanes, int count, int done) {
+/* The encoder's symbols; the decoder overwrites them. DC has set its own. */
+static void take_symbols(Work *work, int parity, int count) {
     const Job *job = work->job;
-    const int16_t *values = values_of(work, work->position);
-    const ptrdiff_t *cells = work->cells + done;
-    uint16_t *symbols = work->symbols + done;
-    switch (job->settings.pass) {
-    case PASS_DC: break; /* predict_dc has set them */
-    case PASS_COUNT:
-        for (int i = 0; i < count; i++) symbols[i] = (uint16_t)values_of(work, VALUE_LEFT)[cells[i]];
-        break;
-    case PASS_MAGNITUDE:
-        for (int i = 0; i < count; i++) symbols[i] = (uint16_t)abs(values[cells[i]]);
-        break;
-    default:
+    const int pass = job->settings.pass;
+    const int16_t *values = values_of(work, pass == PASS_COUNT ? VALUE_LEFT : work->position);
+    if (pass == PASS_SIGN) {
+        const ptrdiff_t first = work->cells[0], offset = first - grid_cell(&work->grid, 0, parity);
+        const int16_t *lead = locate(work->programs[parity].rows[job->probe_count * PROBE_ROWS], offset);
         for (int i = 0; i < count; i++) {
-            uint8_t lead = work->rows[job->probe_count * (EXTRAPOLATIONS + 1)][lanes[i]] < 0;
-            work->leads[done + i] = lead;
-            symbols[i] = (values[cells[i]] < 0) ^ lead;
+            const ptrdiff_t cell = work->cells[i];
+            work->symbols[i] = (values[cell] < 0) ^ (work->leads[i] = lead[cell - first] < 0);
         }
+    } else if (pass != PASS_DC && job->settings.mode != MODE_DECODE) {
+        for (int i = 0; i < count; i++) work->symbols[i] = (uint16_t)abs(values[work->cells[i]]);
     }
 }
 
-SRJ_INLINE uint32_t non_zeros(const int16_t *group) {
-    uint32_t bits = 0;
-    EACH_VECTOR bits |= v_non_zeros16(v_load(group + i * SHORTS)) << i * SHORTS;
+SRJ_INLINE uint64_t non_zeros(const int16_t *cells) {
+    uint64_t bits = 0;
+    for (int i = 0; i < BATCH; i += SHORTS) bits |= (uint64_t)v_non_zeros16(v_load(cells + i)) << i;
     return bits;
+}
+
+SRJ_INLINE void gather_lanes(Work *work, int parity, ptrdiff_t cell, int lanes) {
+    if (work->job->probe_count) probe_edges(work, parity, cell, lanes);
+    gather(work, parity, cell - grid_cell(&work->grid, 0, parity), lanes);
 }
 
 /* Codes a symbol for each block of the run where `wanted` is non-zero, or for all if it is NULL.
  * Returns how many, and leaves their cells and symbols in `work`. */
 static int code_run(Work *work, const Run *run, const int16_t *wanted) {
-    const int collecting = work->job->settings.mode == MODE_COLLECT;
-    int done = 0;
-    for (int first = 0; first < run->count; first += GROUP) {
-        const ptrdiff_t cell = run->cell + first * run->step;
-        const int size = run->count - first < GROUP ? run->count - first : GROUP;
-        uint32_t left = UINT32_MAX >> (GROUP - size);
-        if (wanted && !(left &= non_zeros(wanted + cell))) continue;
-        uint8_t lanes[GROUP] = {0};
-        int count = 0;
-        for (; left; left &= left - 1, count++) {
-            lanes[count] = (uint8_t)lowest_bit(left);
-            work->cells[done + count] = cell + lanes[count] * run->step;
-        }
-        if (work->job->probe_count) probe_edges(work, run->parity, cell);
-        gather(work, run, cell, size);
-        take_symbols(work, lanes, count, done);
-        (collecting ? collect : first_layer)(work, run->parity, lanes, count, done);
-        done += count;
+    uint64_t left = UINT64_MAX >> (BATCH - run->count);
+    if (wanted && !(left &= non_zeros(wanted + run->cell))) return 0;
+    if (!wanted) pick_cells(work, run, run->cell - grid_cell(&work->grid, 0, run->parity));
+    const ptrdiff_t cell = run->cell + lowest_bit(left), step = run->step;
+    left >>= lowest_bit(left);
+    if (left >> BATCH / 2)
+        gather_lanes(work, run->parity, cell, BATCH);
+    else
+        gather_lanes(work, run->parity, cell, BATCH / 2);
+    int count = 0;
+    for (; left; left &= left - 1, count++) {
+        work->cells[count] = cell + lowest_bit(left) * step;
+        work->offsets[count] = work->pair_offsets[lowest_bit(left)];
     }
-    if (done && !collecting) code_symbols(work, later_layers(work, done), done);
-    return done;
+    take_symbols(work, run->parity, count);
+    if (work->job->settings.mode == MODE_COLLECT) {
+        collect(work, run->parity, count);
+    } else {
+        first_layer(work, run->parity, count);
+        code_symbols(work, later_layers(work, count), count);
+    }
+    return count;
 }
 
 static void open_position(Work *work) {
-    resolve_terms(work);
+    for (int parity = 0; parity < 2; parity++) compile_features(work, parity);
     if (work->job->settings.mode != MODE_COLLECT) choose_first_weights(work);
 }
 
@@ -146,7 +145,7 @@ static void walk_wavefronts(Work *work) {
         for (int y = top; y < end; y += BATCH) {
             const int x = front - 2 * y;
             const Run run = {front & 1, end - y < BATCH ? end - y : BATCH, grid_cell(grid, y, x),
-                             grid->stride - 1};
+                             2 * grid->stride - 1};
             if (work->job->settings.pass == PASS_DC)
                 code_dc(work, &run, y, x);
             else
@@ -185,7 +184,10 @@ static void code_signs(Work *work, const Run *run) {
         values[cell] = (int16_t)(abs(values[cell]) * sign);
         signed_logs[cell] = (int16_t)signed_log_of(values[cell]);
     }
-    close_edges(work, run->parity, count);
+    if (work->job->extrapolations == 2)
+        close_edges(work, run->parity, count, 2);
+    else
+        close_edges(work, run->parity, count, 3);
     for (int guide = 0; PLANE_GUIDE + 64 * guide < work->job->plane_count; guide++) {
         const int16_t *theirs = plane_of(work, PLANE_GUIDE + 64 * guide + work->position);
         int16_t *agreement = plane_of(work, PLANE_AGREEMENT + guide);
@@ -231,6 +233,7 @@ static int64_t run_pass(const Job *job) {
     work->random = (uint32_t)job->settings.seed;
     work->position = work->overrun = 0;
     work->written = 0;
+    for (int lane = 0; lane < BATCH; lane++) work->pair_offsets[lane] = pair_offset(lane);
     if (job->settings.mode != MODE_COLLECT) {
         open_layers(work);
         open_readout(work);

@@ -5,6 +5,7 @@
  * outputs that a layer computes at once) and the v_ and sums_ functions of kernel_scalar.c. */
 
 enum { SHORTS = 2 * LANES, ALIGNMENT = 64 };
+enum { PAIR_STRIDE = 2 * BATCH + 32 }; /* no power of two, which would crowd a few cache sets */
 
 /* Blocks of one column parity that don't depend on each other. */
 typedef struct {
@@ -12,12 +13,26 @@ typedef struct {
     ptrdiff_t cell, step;
 } Run;
 
-/* A term, resolved for one position and parity. */
+/* Where a term or a feature lies. */
 typedef struct {
     const int16_t *start;
-    int32_t moves; /* all ones for a plane, where the block's cell is added; 0 for an earlier row */
-    int32_t how;
+    ptrdiff_t moves; /* all ones in a plane, where the blocks' offset is added; 0 in a row */
 } Source;
+
+typedef struct {
+    Source first, factor;
+    int16_t *row;           /* where it is kept, unless it is an input */
+    const Feature *feature; /* NULL if its value before `factor` is just `first` */
+    int first_term, has_factor;
+} Step;
+
+/* The features, resolved for one position and parity. */
+typedef struct {
+    Step steps[MAX_ROWS]; /* the inputs come last */
+    Source rows[MAX_ROWS], terms[MAX_TERMS];
+    const int16_t *picks[MAX_TERMS];
+    int step_count, pick_count;
+} Program;
 
 typedef struct {
     const int16_t *weights; /* [strip][input pair][output in the strip][2] */
@@ -32,21 +47,26 @@ typedef struct {
     float information;
 } Tally;
 
+/* The arrays that vectors load come first, where they are aligned. */
 typedef struct {
-    int16_t rows[MAX_ROWS][GROUP];           /* probes, then features */
-    int16_t pairs[MAX_ROWS / 2][2 * GROUP];  /* the inputs, zipped two by two */
-    int16_t hidden[2][BATCH * MAX_WIDTH];    /* a layer's input and output, block by block */
-    int16_t readout[MAX_NODES * MAX_WIDTH];  /* `exact`, truncated */
+    int16_t rows[MAX_ROWS][BATCH]; /* probes, then features */
+    int16_t picked[MAX_TERMS][BATCH], curved[BATCH];
+    int16_t pairs[MAX_ROWS / 2][PAIR_STRIDE]; /* the inputs, zipped two by two */
+    int16_t hidden[2][BATCH * MAX_WIDTH];     /* a layer's input and output, block by block */
+    int16_t weights[(MAX_ROWS + (MAX_LAYERS - 1) * MAX_WIDTH) * MAX_WIDTH];
+    int16_t readout[MAX_NODES * MAX_WIDTH]; /* `exact`, truncated */
     int32_t gradient[MAX_NODES * MAX_WIDTH];
     float exact[MAX_NODES * MAX_WIDTH];
-    int16_t weights[(MAX_ROWS + (MAX_LAYERS - 1) * MAX_WIDTH) * MAX_WIDTH]; /* strip by strip */
     float preconditioner[MAX_WIDTH * MAX_WIDTH];
-    Source sources[2][MAX_TERMS];
+    Program programs[2];
     Dense layers[MAX_LAYERS];
     Tally tallies[MAX_NODES];
-    ptrdiff_t cells[BATCH + 1];              /* the blocks of the run that have a symbol */
+    int32_t pair_offsets[BATCH];
+    /* For each block of the run that has a symbol: */
+    ptrdiff_t cells[BATCH];
+    int32_t offsets[BATCH]; /* in `pairs` */
     uint16_t symbols[BATCH];
-    uint8_t leads[BATCH];                    /* the sign that a sign's symbol is relative to */
+    uint8_t leads[BATCH]; /* the sign that a sign's symbol is relative to */
     const Job *job;
     Grid grid;
     int position;

@@ -10,9 +10,9 @@ from srjpeg.model.sheet import MARGIN, Sheet, log_of
 Ints = NDArray[np.int64]
 
 
-def at(sheet: Sheet, y: Ints, x: Ints) -> tuple[Ints, Ints]:
+def at(sheet: Sheet, y: Ints, x: Ints) -> Ints:
     """Indexes a plane at blocks (y, x), which may lie in the margin."""
-    return x % 2, (y + MARGIN) * sheet.stride + (x + MARGIN) // 2
+    return (2 * (y + MARGIN) + x % 2) * sheet.stride + (x + MARGIN) // 2
 
 
 def wrap(values: NDArray[Any], kind: type[np.integer] = np.int16) -> Ints:

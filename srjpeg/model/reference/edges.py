@@ -15,11 +15,11 @@ class Edges:
 
     def __init__(self, blueprint: Blueprint, sheet: Sheet) -> None:
         self._sheet, self._probes = sheet, blueprint.probes.tolist()
-        near = blueprint.filter.reshape(3, 8).astype(np.int64)
+        near = np.pad(blueprint.filter, (0, 24 - len(blueprint.filter))).reshape(3, 8)
         # [far edge?, extrapolation, frequency across]. Values cancel; slopes point apart.
         self._weights = np.stack([near, near * (-1) ** np.arange(8) * [[-1], [-1], [1]]])
-        self._residuals = np.zeros((2, 8, 3, 2, sheet.half), np.int64)
-        self._energies = np.zeros((2, 8, 2, sheet.half), np.int64)
+        self._residuals = np.zeros((2, 8, 3, sheet.cells), np.int64)
+        self._energies = np.zeros((2, 8, sheet.cells), np.int64)
         y, x = np.indices((sheet.rows, sheet.columns))
         dc = (sheet.values[0].astype(np.int64) * sheet.steps[0]).clip(-32767, 32767)
         for axis in (0, 1):

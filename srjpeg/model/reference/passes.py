@@ -10,9 +10,7 @@ from srjpeg.model.reference.cells import Ints, at, signed_log_of, wrap
 from srjpeg.model.reference.edges import Edges
 from srjpeg.model.reference.features import features
 from srjpeg.model.reference.predictor import Predictor
-from srjpeg.model.sheet import LEFT, POSITIONS, Plane, Sheet, log_of
-
-BATCH = 64
+from srjpeg.model.sheet import BATCH, LEFT, POSITIONS, Plane, Sheet, log_of
 
 
 def run(network: Network, pass_: Pass, sheet: Sheet, channel: Writer | Reader) -> None:
