@@ -5,7 +5,7 @@ import random
 import re
 import string
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -74,7 +74,8 @@ def _vary(image: Image.Image, chance: random.Random) -> Image.Image:
         strength = chance.uniform(0.7, 3.5) if chance.random() < 0.95 else chance.uniform(8, 90)
         shape = (image.height, image.width, chance.choice([1, 3]))
         grain = np.random.default_rng(chance.getrandbits(32)).standard_normal(shape, np.float32)
-        image = Image.fromarray((image + strength * grain + 0.5).clip(0, 255).astype(np.uint8))
+        grainy = np.asarray(image) + strength * grain + 0.5
+        image = Image.fromarray(grainy.clip(0, 255).astype(np.uint8))
     return image
 
 
@@ -105,16 +106,17 @@ def _drawing(photo: Image.Image, chance: random.Random) -> Image.Image:
         gray = (chance.choice([0, 30, 128, 240, 255]),) * 3
         return gray if chance.random() < 0.6 else tuple(chance.randbytes(3))
 
-    def box() -> list[int]:
+    def box() -> tuple[int, int, int, int]:
         xs, ys = (sorted(chance.sample(range(SIDE), 2)) for _ in "xy")
-        return [xs[0], ys[0], xs[1], ys[1]]
+        return xs[0], ys[0], xs[1], ys[1]
 
     image = Image.new("RGB", (SIDE, SIDE), chance.choice([(255, 255, 255), colour()]))
     draw = ImageDraw.Draw(image)
     for _ in range(chance.randrange(10)):
         draw.rectangle(box(), colour(), colour())
+    strokes: list[Callable[..., None]] = [draw.line, draw.ellipse]
     for _ in range(chance.randrange(20)):
-        chance.choice([draw.line, draw.ellipse])(box(), width=chance.randint(1, 3))
+        chance.choice(strokes)(box(), width=chance.randint(1, 3))
     if chance.random() < 0.3:
         image.paste(photo.reduce(3), box()[:2])
     size, ink = chance.randint(9, 26), colour()

@@ -30,13 +30,13 @@ def quantise(net: Net, samples: NDArray[np.int16], adaptation: Adaptation) -> Ne
     with torch.no_grad():
         activations = net.activations(samples)
         curvature = _curvature(net, activations[-1], samples)
-        first = _floats(net.first_weights() * net.scale[:, None])
+        unscaled = _floats(net.first_weights() * net.scale[:, None])
     hidden = [_floats(layer) for layer in activations]
     gains = [HIGH_ACTIVATION / _high_values(layer) for layer in hidden]
     weights, biases = [_floats(w) for w in net.weights], [_floats(b) for b in net.biases]
 
     inputs, groups, mean = net.blueprint.inputs, net.blueprint.groups, _floats(net.mean)
-    first = _shorts(first * gains[0] * (1 << FIRST_SHIFT))
+    first = _shorts(unscaled * gains[0] * (1 << FIRST_SHIFT))
     # Centred with the rounded weights, so that their rounding errors cancel on average.
     centring = (mean @ first)[groups] / (1 << FIRST_SHIFT)
     position_biases = (_floats(net.by_position) + biases[0]) * gains[0] - centring + 0.5

@@ -89,7 +89,8 @@ def _stage_biases(network: Network, facts: bytes) -> NDArray[np.int32]:
     constants = stage_constants(network.blueprint, np.frombuffer(facts, np.int32).reshape(-1, 64))
     by_position = network.position_biases.astype(np.int32) << network.layers[0, 1]
     biases: NDArray[np.int32] = np.einsum("psc,cw->psw", constants, network.constant_weights)
-    return biases + by_position[:, None]
+    biases += by_position[:, None]
+    return biases
 
 
 def _most_symbols(pass_: Pass, sheet: Sheet) -> int:

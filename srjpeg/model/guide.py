@@ -69,7 +69,7 @@ def _shrinking(factor: int) -> NDArray[np.float32]:
     pixels = np.arange(8 * factor).reshape(factor, 8)
     exact = np.stack([basis @ basis[:, shrunk].T for shrunk in pixels // factor])
     rounded = (exact + (factor << 19)) // (factor << 20)
-    return (rounded / 4096).astype(np.float32)
+    return np.asarray(rounded / 4096, np.float32)
 
 
 def _cosine(u: int, x: int) -> int:

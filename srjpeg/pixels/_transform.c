@@ -129,7 +129,8 @@ static int lay_out(Window *window, int channel, const Py_buffer *samples, const 
                    const Py_buffer *blocks) {
     if (window->width < 1 || window->width > MAX_WIDTH || window->height < 1 ||
         window->height > samples->len / window->width || channel < 0 || channel > 2 ||
-        window->down < 1 || window->down > window->across || window->across > 2 || steps->len != 128)
+        window->down < 1 || window->down > window->across || window->across > 2 ||
+        steps->len != 128)
         return 0;
     for (int i = 0; i < 64; i++)
         if (!((const uint16_t *)steps->buf)[i]) return 0;
@@ -145,8 +146,8 @@ static PyObject *transform(PyObject *Py_UNUSED(module), PyObject *args) {
     Py_buffer samples, steps, blocks;
     Window window;
     int kernel, channel;
-    if (!PyArg_ParseTuple(args, "iy*(nn)i(ii)y*w*", &kernel, &samples, &window.height, &window.width,
-                          &channel, &window.across, &window.down, &steps, &blocks))
+    if (!PyArg_ParseTuple(args, "iy*(nn)i(ii)y*w*", &kernel, &samples, &window.height,
+                          &window.width, &channel, &window.across, &window.down, &steps, &blocks))
         return NULL;
     int fits = lay_out(&window, channel, &samples, &steps, &blocks);
     if (fits) {

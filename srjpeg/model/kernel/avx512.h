@@ -29,8 +29,10 @@ SRJ_INLINE Vector v_times16(Vector a, Vector b) {
 SRJ_INLINE uint32_t v_non_zeros16(Vector v) { return _mm512_test_epi16_mask(v, v); }
 
 SRJ_INLINE void v_store_totals(int32_t *to, const Vector v[4]) {
-    Vector a = _mm512_add_epi32(_mm512_unpacklo_epi32(v[0], v[1]), _mm512_unpackhi_epi32(v[0], v[1]));
-    Vector b = _mm512_add_epi32(_mm512_unpacklo_epi32(v[2], v[3]), _mm512_unpackhi_epi32(v[2], v[3]));
+    Vector a =
+        _mm512_add_epi32(_mm512_unpacklo_epi32(v[0], v[1]), _mm512_unpackhi_epi32(v[0], v[1]));
+    Vector b =
+        _mm512_add_epi32(_mm512_unpacklo_epi32(v[2], v[3]), _mm512_unpackhi_epi32(v[2], v[3]));
     Vector all = _mm512_add_epi32(_mm512_unpacklo_epi64(a, b), _mm512_unpackhi_epi64(a, b));
     store_sum_of_halves(
         to, _mm256_add_epi32(_mm512_castsi512_si256(all), _mm512_extracti64x4_epi64(all, 1)));

@@ -26,8 +26,9 @@ static void adapt(Work *work, int node, int width) {
         for (int n = 0; n < 32 / LANES; n++) change[n] = f_zero();
         for (int j = 0; j < width; j++)
             for (int n = 0; n < 32 / LANES; n++)
-                change[n] = f_add_scaled(
-                    change[n], work->preconditioner + j * width + first + n * LANES, (float)gradient[j]);
+                change[n] =
+                    f_add_scaled(change[n], work->preconditioner + j * width + first + n * LANES,
+                                 (float)gradient[j]);
         float steps[32];
         memcpy(steps, change, sizeof steps);
         float *exact = work->exact + node * width + first;
@@ -65,7 +66,8 @@ SRJ_INLINE unsigned exchange(Channel *channel, unsigned confidence, unsigned wro
 
 SRJ_INLINE void predict(const Work *work, Level *level, const int16_t *hidden, int width,
                         int32_t *logits) {
-    for (int i = 0; i < 4; i++) level->blocks[level->count + i] = level->nodes[level->count + i] = 0;
+    for (int i = 0; i < 4; i++)
+        level->blocks[level->count + i] = level->nodes[level->count + i] = 0;
     for (int first = 0; first < level->count; first += 4) {
         Vector products[4];
         for (int i = 0; i < 4; i++) {
@@ -146,7 +148,8 @@ SRJ_INLINE void decide(Work *work, const int16_t *hidden, int count, int width, 
             wrong = exchange(&channel, confidence, wrong, decoding);
             errors[i] = doubt[confidence] - (int32_t)(wrong << 12);
             next->blocks[kept] = block;
-            const int32_t child = next->nodes[kept] = reached[block] = nodes[at].child[wrong ^ guess];
+            const int32_t child = next->nodes[kept] = reached[block] =
+                nodes[at].child[wrong ^ guess];
             kept += child >= 0;
             apart |= at ^ level->nodes[0];
         }

@@ -23,8 +23,8 @@ static Source term_source(Work *work, int parity, const Term *term) {
     const int v = term->follow_v * (work->position / 8) + term->dv;
     const int u = term->follow_u * (work->position % 8) + term->du;
     if (v < 0 || v > 7 || u < 0 || u > 7) return (Source){plane_of(work, PLANE_ZERO), 0};
-    const int16_t *start =
-        plane_of(work, term->plane + 8 * v + u) + grid_cell(&work->grid, term->dy, parity + term->dx);
+    const int16_t *start = plane_of(work, term->plane + 8 * v + u) +
+                           grid_cell(&work->grid, term->dy, parity + term->dx);
     if (work->job->settings.pass <= PASS_COUNT) return picked_source(work, program, start);
     return (Source){start, -1};
 }
@@ -34,9 +34,11 @@ static void compile_features(Work *work, int parity) {
     const Job *job = work->job;
     Program *program = &work->programs[parity];
     program->step_count = program->pick_count = 0;
-    const int first_input = job->probe_count * PROBE_ROWS + job->feature_count - job->settings.inputs;
+    const int first_input =
+        job->probe_count * PROBE_ROWS + job->feature_count - job->settings.inputs;
     int row = 0, used = 0;
-    for (; row < job->probe_count * PROBE_ROWS; row++) program->rows[row] = (Source){work->rows[row], 0};
+    for (; row < job->probe_count * PROBE_ROWS; row++)
+        program->rows[row] = (Source){work->rows[row], 0};
     for (const Feature *feature = job->features; used < job->term_count; feature++, row++) {
         const int first = used;
         for (; used < first + feature->terms; used++)

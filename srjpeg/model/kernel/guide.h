@@ -16,7 +16,8 @@ SRJ_INLINE void add_resampled(float *restrict sum, const int16_t *block, const f
 
 static void fill_guide(const GuideJob *job) {
     const Grid *grid = &job->grid;
-    const ptrdiff_t plane = grid_plane(grid), source_columns = (ptrdiff_t)grid->columns * job->across;
+    const ptrdiff_t plane = grid_plane(grid),
+                    source_columns = (ptrdiff_t)grid->columns * job->across;
     for (int y = 0; y < grid->rows; y++)
         for (int x = 0; x < grid->columns; x++) {
             float sum[64] = {0};

@@ -5,7 +5,9 @@
     if (!(condition)) return 0
 #define ITEMS(arg, type) ((int64_t)(args[arg].bytes / sizeof(type)))
 
-static int within(int64_t value, int64_t low, int64_t high) { return low <= value && value <= high; }
+static int within(int64_t value, int64_t low, int64_t high) {
+    return low <= value && value <= high;
+}
 
 static const Kernel *find_kernel(int kernel) {
     switch (kernel) {
@@ -25,7 +27,8 @@ static int grid_fits(const Grid *grid) {
     REQUIRE(within(grid->rows, 1, 1 << 16) && within(grid->columns, 1, 1 << 16));
     REQUIRE(grid->stride == (grid->columns + 1) / 2 + MARGIN);
     /* A batch is read whole, even where its run ends early. */
-    return within(grid->cells, 2 * (int64_t)(grid->rows + 2 * MARGIN) * grid->stride + BATCH, 1 << 23);
+    return within(grid->cells, 2 * (int64_t)(grid->rows + 2 * MARGIN) * grid->stride + BATCH,
+                  1 << 23);
 }
 
 static int take_sheet(Job *job, const Buffer *args) {

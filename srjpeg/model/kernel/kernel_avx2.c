@@ -35,7 +35,8 @@ SRJ_INLINE Vector v_times16(Vector a, Vector b) {
 
 SRJ_INLINE uint32_t v_non_zeros16(Vector v) {
     Vector zeros = _mm256_cmpeq_epi16(v, _mm256_setzero_si256());
-    __m128i bytes = _mm_packs_epi16(_mm256_castsi256_si128(zeros), _mm256_extracti128_si256(zeros, 1));
+    __m128i bytes =
+        _mm_packs_epi16(_mm256_castsi256_si128(zeros), _mm256_extracti128_si256(zeros, 1));
     return (uint32_t)_mm_movemask_epi8(bytes) ^ 0xFFFF;
 }
 

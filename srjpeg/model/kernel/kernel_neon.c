@@ -35,7 +35,8 @@ SRJ_INLINE Vector v_splat_pair(const void *from) {
 }
 
 SRJ_INLINE Vector v_times16(Vector a, Vector b) {
-    return vqrdmulhq_s16(a, vshlq_n_s16(vminq_s16(vmaxq_s16(b, v_splat16(-255)), v_splat16(255)), 7));
+    return vqrdmulhq_s16(a,
+                         vshlq_n_s16(vminq_s16(vmaxq_s16(b, v_splat16(-255)), v_splat16(255)), 7));
 }
 
 SRJ_INLINE Sums sums_start(Vector biases) {
@@ -70,7 +71,8 @@ SRJ_INLINE Vector v_activate(Vector low, Vector high, int shift) {
 }
 
 SRJ_INLINE Vector v_add_scaled32(Vector sums, const int16_t *activations, int32_t factor) {
-    return vreinterpretq_s16_s32(vmlal_n_s16(as_words(sums), vld1_s16(activations), (int16_t)factor));
+    return vreinterpretq_s16_s32(
+        vmlal_n_s16(as_words(sums), vld1_s16(activations), (int16_t)factor));
 }
 
 SRJ_INLINE Floats f_add_scaled(Floats sum, const float *x, float factor) {
@@ -78,7 +80,8 @@ SRJ_INLINE Floats f_add_scaled(Floats sum, const float *x, float factor) {
 }
 
 SRJ_INLINE void f_add_scaled8(float *sum, const float *x, float factor) {
-    for (int i = 0; i < 8; i += LANES) vst1q_f32(sum + i, f_add_scaled(vld1q_f32(sum + i), x + i, factor));
+    for (int i = 0; i < 8; i += LANES)
+        vst1q_f32(sum + i, f_add_scaled(vld1q_f32(sum + i), x + i, factor));
 }
 
 #include "passes.h"

@@ -109,7 +109,8 @@ static const int16_t *later_layers(Work *work, int count) {
     for (int layer = 1; layer < layers; layer++) {
         const Dense dense = work->layers[layer];
         for (int i = 0; i < BATCH; i++) offsets[i] = 2 * i * dense.pairs;
-        run_dense(&dense, work->hidden[(layer - 1) & 1], offsets, 2, work->hidden[layer & 1], count);
+        run_dense(&dense, work->hidden[(layer - 1) & 1], offsets, 2, work->hidden[layer & 1],
+                  count);
     }
     return work->hidden[(layers - 1) & 1];
 }

@@ -33,8 +33,9 @@ static PyObject *fill_guide(PyObject *Py_UNUSED(module), PyObject *args) {
     return call(args, job_fill_guide);
 }
 
-static PyMethodDef methods[] = {
-    {"run_pass", run_pass, METH_VARARGS, NULL}, {"fill_guide", fill_guide, METH_VARARGS, NULL}, {0}};
+static PyMethodDef methods[] = {{"run_pass", run_pass, METH_VARARGS, NULL},
+                                {"fill_guide", fill_guide, METH_VARARGS, NULL},
+                                {0}};
 static PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = methods};
 
 PyMODINIT_FUNC PyInit__kernel(void) { return PyModule_Create(&module); }

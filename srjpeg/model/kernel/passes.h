@@ -18,7 +18,8 @@ static void collect(Work *work, int parity, int count) {
         if ((int32_t)(work->random >> 16) >= job->settings.keep) continue;
         if ((work->written + 1) * length * sizeof(int16_t) > job->stream_bytes) return;
         int16_t *sample = (int16_t *)job->stream + work->written++ * length;
-        for (size_t f = 0; f < inputs; f++) sample[f] = work->pairs[f / 2][work->offsets[i] + f % 2];
+        for (size_t f = 0; f < inputs; f++)
+            sample[f] = work->pairs[f / 2][work->offsets[i] + f % 2];
         sample[inputs] = (int16_t)work->symbols[i];
         sample[inputs + 1] = (int16_t)work->position;
         sample[inputs + 2] = (int16_t)parity;
@@ -32,7 +33,8 @@ static void take_symbols(Work *work, int parity, int count) {
     const int16_t *values = values_of(work, pass == PASS_COUNT ? VALUE_LEFT : work->position);
     if (pass == PASS_SIGN) {
         const ptrdiff_t first = work->cells[0], offset = first - grid_cell(&work->grid, 0, parity);
-        const int16_t *lead = locate(work->programs[parity].rows[job->probe_count * PROBE_ROWS], offset);
+        const int16_t *lead =
+            locate(work->programs[parity].rows[job->probe_count * PROBE_ROWS], offset);
         for (int i = 0; i < count; i++) {
             const ptrdiff_t cell = work->cells[i];
             work->symbols[i] = (values[cell] < 0) ^ (work->leads[i] = lead[cell - first] < 0);
@@ -100,7 +102,8 @@ static Prediction predict_dc(const Work *work, int y, int x) {
     }
     int north_west = dc[grid_cell(grid, y - 1, x - 1)];
     int north_east = x + 1 < grid->columns ? dc[grid_cell(grid, y - 1, x + 1)] : north;
-    int blend = filter[0] * west + filter[1] * north + filter[2] * north_west + filter[3] * north_east;
+    int blend =
+        filter[0] * west + filter[1] * north + filter[2] * north_west + filter[3] * north_east;
     int centre = clamp((blend + 8) >> 4, west < north ? west : north, west < north ? north : west);
     return (Prediction){(int16_t)west, (int16_t)north, (int16_t)centre};
 }
@@ -130,7 +133,8 @@ static void code_counts(Work *work, const Run *run) {
         const ptrdiff_t cell = work->cells[i];
         const int16_t left = work->symbols[i] & 63;
         values_of(work, VALUE_LEFT)[cell] = left;
-        plane_of(work, PLANE_COUNT)[cell] = plane_of(work, PLANE_LEFT)[cell] = (int16_t)log_of(left);
+        plane_of(work, PLANE_COUNT)[cell] = plane_of(work, PLANE_LEFT)[cell] =
+            (int16_t)log_of(left);
         plane_of(work, PLANE_SLACK)[cell] = (int16_t)log_of((float)(63 - left));
     }
 }

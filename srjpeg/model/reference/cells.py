@@ -20,4 +20,4 @@ def wrap(values: NDArray[Any], kind: type[np.integer] = np.int16) -> Ints:
 
 
 def signed_log_of(x: NDArray[Any]) -> Ints:
-    return np.where(x < 0, -1, 1) * log_of(x)
+    return np.where(x < 0, -log_of(x), log_of(x)).astype(np.int64)

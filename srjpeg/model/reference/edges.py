@@ -68,7 +68,8 @@ class Edges:
 
     def _amplitudes(self, position: int) -> Ints:
         values = self._sheet.values[position].astype(np.int64)
-        return np.minimum(abs(values) * int(self._sheet.steps[position]), MAX_AMPLITUDE)
+        sizes: Ints = np.minimum(abs(values) * int(self._sheet.steps[position]), MAX_AMPLITUDE)
+        return sizes
 
 
 def _frequencies(position: int, axis: int) -> tuple[int, int]:
