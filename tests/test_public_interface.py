@@ -1,0 +1,76 @@
+"""What programs and scripts rely on. A release may add to these lists, and never take away."""
+
+import dataclasses
+import inspect
+
+import click
+import pytest
+
+import srjpeg
+from srjpeg.cli.program import program
+
+LIMITS = {"jobs": None, "max_pixels": 500_000_000}
+FUNCTIONS = {
+    "encode": (
+        "source",
+        {
+            **{"quality": None, "subsampling": None, "signs": "learned", "best": False},
+            **{"cascades": 3, "iterations": 200, "verify": True, "strip": False},
+            **{"background": (255, 255, 255), "frame": None, **LIMITS},
+        },
+    ),
+    "decode": ("data", LIMITS),
+    "decode_jpeg": ("data", LIMITS),
+    "info": ("data", {}),
+}
+ERRORS = ["DamagedError", "TooLargeError", "UnsupportedError"]
+HEADER = """kind width height components subsampling quality signs cascades iterations model reason
+    original_bytes file_bytes format_version"""
+
+BATCH = "-r --recursive -j --jobs --scheduler --max-pixels --json --quiet -v --verbose"
+WRITING = f"{BATCH} -o --output-dir -f --force --skip-existing --rm"
+FLAGS = {
+    "encode": f"""{WRITING} -q --quality --subsampling --strip --background --frame --best --signs
+        --cascades --iterations --no-verify""",
+    "decode": f"{WRITING} --format",
+    "verify": f"{BATCH} --against",
+    "info": "-r --recursive --json",
+    "analyze": """-q --quality --method --step --block-size --subsampling --best --lambda --mu
+        --iterations --cascades --wavelet --levels --anchor --anchor-step --no-momentum --seed
+        --json --csv --plot --pictures -f --force -j --jobs --max-pixels --quiet""",
+}
+
+
+def flags_of(command):
+    return {flag for p in command.params if isinstance(p, click.Option) for flag in p.opts}
+
+
+def test_the_public_names():
+    assert set(srjpeg.__all__) == {*FUNCTIONS, *ERRORS, "Header", "SrjpegError", "SrjpegWarning"}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_keeps_its_arguments_and_defaults(name):
+    first, *others = inspect.signature(getattr(srjpeg, name)).parameters.values()
+    keywords = {p.name: p.default for p in others if p.kind is p.KEYWORD_ONLY}
+    assert (first.name, keywords) == FUNCTIONS[name]
+    assert len(keywords) == len(others)
+
+
+def test_errors_keep_their_bases():
+    assert all(issubclass(getattr(srjpeg, name), srjpeg.SrjpegError) for name in ERRORS)
+    assert issubclass(srjpeg.SrjpegError, Exception)
+    assert issubclass(srjpeg.SrjpegWarning, UserWarning)
+
+
+def test_the_header_keeps_its_fields_and_is_frozen(testdata):
+    header = srjpeg.info(testdata / "golden" / "stored.srj")
+    assert {field.name for field in dataclasses.fields(header)} == set(HEADER.split())
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        header.kind = "jpeg"
+
+
+def test_the_commands_keep_their_flags():
+    assert flags_of(program) == {"-V", "--version"}
+    found = {name: flags_of(command) for name, command in program.commands.items()}
+    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
