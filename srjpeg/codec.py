@@ -77,8 +77,6 @@ def decode(data: bytes, resources: Resources) -> bytes:
 def _encode_image(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> Encoded:
     from srjpeg import pixels
 
-    if isinstance(source, bytes) and not source:
-        raise DamagedError("the file is empty")
     picture = pixels.read(source, options)
     standard, notices = jpeg.standard_jpeg(picture.coefficients, picture.segments), picture.notices
     del picture  # there is no room for two copies of the coefficients

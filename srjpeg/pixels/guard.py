@@ -17,6 +17,7 @@ from typing import Any
 
 from PIL import Image, PngImagePlugin
 
+from srjpeg import limits
 from srjpeg.errors import TooLargeError
 
 MAX_PNG_TEXT_BYTES = 32 << 20  # Pillow stops at 1 MB, which printers' colour profiles exceed
@@ -38,11 +39,8 @@ def guarded(max_pixels: int) -> Iterator[None]:
 
 def check_pixels(size: tuple[int, int], **_: object) -> None:
     """Refuse a size past the limit of the enclosing `guarded`."""
-    pixels, limit = size[0] * size[1], _max_pixels.get()
-    if limit is not None and pixels > limit:
-        raise TooLargeError(
-            f"{pixels:,} pixels is over the limit of {limit:,}; raise it with --max-pixels"
-        )
+    if (limit := _max_pixels.get()) is not None:
+        limits.check_pixels(size[0] * size[1], limit)
 
 
 @functools.cache

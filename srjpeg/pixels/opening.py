@@ -96,7 +96,7 @@ def _reporting_damage(kind: str | None) -> Iterator[None]:
 
 def _open(data: bytes) -> Image.Image:
     if not data:
-        raise UnsupportedError("empty file")
+        raise DamagedError("the file is empty")
     if data.startswith(png.SIGNATURE):
         with _reporting_damage("PNG"):  # directly: Pillow's other plugins are slow to import
             return png.open_checked(data)
