@@ -20,6 +20,8 @@ ROOT = Path(__file__).resolve().parents[2]
 NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
 QUICK_RUNS = 400
+# Its loops have no magic values to guess, and tracing their comparisons takes most of the time.
+UNTRACED = "srjpeg.model._kernel"
 
 
 def build(kernel: str, folder: Path) -> None:
@@ -28,6 +30,8 @@ def build(kernel: str, folder: Path) -> None:
     sources = next(module["sources"] for module in modules if module["name"] == kernel)
     includes = ["-Isrjpeg/native", f"-I{sysconfig.get_path('include')}"]
     flags = ["-shared", "-fPIC", "-g", *GCC_FLAGS, "-O1", *SANITIZERS, *includes]
+    if kernel == UNTRACED:
+        flags.append("-fno-sanitize-coverage=trace-cmp")
     subprocess.run(["clang", *flags, *sources, "-o", folder / f"{kernel}.so"], cwd=ROOT, check=True)
 
 
