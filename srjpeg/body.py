@@ -7,18 +7,12 @@ from itertools import chain
 
 from srjpeg import compression, jpeg, tiles
 from srjpeg.binary import Buffer, Reader, Stream, numbers
-from srjpeg.coefficients import Layout
 from srjpeg.container import Header
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import recipe as recipes
+from srjpeg.tiles import CodedPicture
 
 _DIGEST_BYTES = 6
-
-
-@dataclass(frozen=True)
-class CodedPicture:
-    layout: Layout
-    tiles: Sequence[Buffer]
 
 
 @dataclass(frozen=True)

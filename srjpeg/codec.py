@@ -4,14 +4,13 @@ An image is first made a standard JPEG, so that from there on every source takes
 """
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from srjpeg import body, container, jpeg, limits, sniff, tiles
 from srjpeg.binary import Buffer
-from srjpeg.body import Body, CodedPicture
+from srjpeg.body import Body
 from srjpeg.coefficients import Coefficients, Layout
 from srjpeg.container import Header, Reason
 from srjpeg.errors import DamagedError, TooLargeError, UnsupportedError
@@ -56,10 +55,9 @@ def encode(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> En
 def decode(data: bytes, resources: Resources) -> bytes:
     """The JPEG that a .srj file holds, after every check."""
     header, contents = _open(data, resources)
-    pictures = (
-        tiles.decode(coded.layout, coded.tiles, container.coding_of(header), shares)
-        for coded, shares in zip(contents.pictures, _shares(resources), strict=False)
-    )
+    pictures: list[Coefficients] = []
+    if contents.recipe:
+        pictures = tiles.decode(contents.pictures, container.coding_of(header), resources)
     out = io.BytesIO()
 
     def append(part: Buffer) -> None:
@@ -111,10 +109,7 @@ def _model(original: bytes, kind: str, options: Options) -> bytes:
     size = jpeg.Size(recipe.width, recipe.height, len(layout.components))
     if len(recipes.write(recipe)) > limits.MAX_RECIPE_BYTES:
         raise jpeg.CannotModel(Reason.STRUCTURE, size)
-    coded = [
-        CodedPicture(p.layout, tiles.encode(p, options.coding, shares, verify=options.verify))
-        for p, shares in zip(split.pictures, _shares(options.resources), strict=False)
-    ]
+    coded = tiles.encode(split.pictures, options.coding, options.resources, verify=options.verify)
     header = replace(
         container.with_coding(_header(kind, original, size), options.coding),
         subsampling=_subsampling(layout),
@@ -147,11 +142,11 @@ def _open(data: bytes, resources: Resources) -> tuple[Header, Body]:
 def _rebuild(
     header: Header,
     contents: Body,
-    pictures: Iterator[Coefficients],
+    pictures: list[Coefficients],
     sink: Callable[[Buffer], object],
 ) -> None:
     if contents.recipe:
-        jpeg.join(contents.recipe, contents.literals, pictures, sink)
+        jpeg.join(contents.recipe, contents.literals, iter(pictures), sink)
     else:
         for part in contents.literals.parts(header.original_bytes):
             sink(part)
@@ -167,15 +162,9 @@ def _verify(original: bytes, header: Header, contents: Body, pictures: list[Coef
             raise DamagedError(_NOT_VERIFIED)
         position += len(part)
 
-    _rebuild(header, contents, iter(pictures), compare)
+    _rebuild(header, contents, pictures, compare)
     if not position == header.original_bytes == len(original):
         raise DamagedError(_NOT_VERIFIED)
-
-
-def _shares(resources: Resources) -> Iterator[Resources]:
-    """Resources for each picture in turn. Progress is that of the main one."""
-    yield resources
-    yield from repeat(replace(resources, progress=None))
 
 
 def _header(kind: str, original: bytes, size: jpeg.Size) -> Header:

@@ -36,7 +36,7 @@ class Resources:
     jobs: int = field(default_factory=all_cores)
     max_pixels: int = DEFAULT_MAX_PIXELS
     progress: Callable[[float], None] | None = None
-    """Called from any thread with the share of a picture done so far, 0 to 1."""
+    """Called from any thread with the share of a file done so far, 0 to 1."""
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,28 @@
-"""Coefficients <-> independent tiles of MCU rows, on as many threads as asked."""
+"""Pictures <-> independent tiles of MCU rows. All the pictures of a file share the threads."""
 
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from srjpeg import tile
+from srjpeg import threads, tile
+from srjpeg.binary import Buffer
 from srjpeg.coefficients import Coefficients, Layout
 from srjpeg.errors import DamagedError
 from srjpeg.options import Coding, Resources
 from srjpeg.signs.method import Signs
+from srjpeg.threads import Chore, Progress
 
 TILE_BLOCKS = 1 << 16
-Result = TypeVar("Result")
+NewTask = Callable[[Progress], tile.Task]
+
+
+@dataclass(frozen=True)
+class CodedPicture:
+    layout: Layout
+    tiles: Sequence[Buffer]
 
 
 @dataclass(frozen=True)
@@ -34,95 +42,82 @@ def count(layout: Layout) -> int:
 
 
 def encode(
-    picture: Coefficients, coding: Coding, resources: Resources, *, verify: bool
-) -> list[bytes]:
+    pictures: Sequence[Coefficients], coding: Coding, resources: Resources, *, verify: bool
+) -> list[CodedPicture]:
     """Code each tile. With `verify`, the thread that coded a tile decodes and compares it."""
 
-    def plain(index: int, task: tile.Task) -> bytes:
-        return tile.encode(_cut(picture, index), task)
+    def code(part: tile.Tile, new_task: NewTask, progress: Progress) -> bytes:
+        return (_encode_and_verify if verify else tile.encode)(part, new_task(progress))
 
-    def verified(index: int, task: tile.Task) -> bytes:
-        data = plain(index, replace(task, progress=lambda share: task.progress(share / 2)))
-        checking = replace(task, progress=lambda share: task.progress((1 + share) / 2))
-        _verify(data, _cut(picture, index), checking)
-        return data
-
-    return _each_tile(verified if verify else plain, picture.layout, coding, resources)
+    chores = [
+        Chore(partial(code, part, new_task), _cost_to_encode(part))
+        for part, new_task in _cut(pictures, coding, resources)
+    ]
+    coded = iter(threads.run_all(chores, resources))
+    return [CodedPicture(p.layout, list(islice(coded, count(p.layout)))) for p in pictures]
 
 
 def decode(
-    layout: Layout, tiles: Sequence[bytes | memoryview], coding: Coding, resources: Resources
-) -> Coefficients:
+    coded: Sequence[CodedPicture], coding: Coding, resources: Resources
+) -> list[Coefficients]:
     """The mirror of `encode`."""
-    picture = Coefficients.zeros(layout)
 
-    def fill(index: int, task: tile.Task) -> None:
-        tile.decode(memoryview(tiles[index]), _cut(picture, index), task)
+    def fill(data: Buffer, part: tile.Tile, new_task: NewTask, progress: Progress) -> None:
+        tile.decode(memoryview(data), part, new_task(progress))
 
-    _each_tile(fill, layout, coding, resources)
-    return picture
+    pictures = [Coefficients.zeros(picture.layout) for picture in coded]
+    streams = (data for picture in coded for data in picture.tiles)
+    chores = [
+        Chore(partial(fill, data, part, new_task), 1 + len(data))
+        for data, (part, new_task) in zip(streams, _cut(pictures, coding, resources), strict=True)
+    ]
+    threads.run_all(chores, resources)
+    return pictures
 
 
 def sign_report(picture: Coefficients, coding: Coding, resources: Resources) -> SignReport:
     """What the signs cost in a file, and what retrieval made of them."""
 
-    def report(index: int, task: tile.Task) -> tuple[int, list[Signs]]:
-        _, signs = tile.write(_cut(picture, index), task)
-        return len(signs.finish()), signs.retrieved(_cut(picture, index))
+    def report(part: tile.Tile, new_task: NewTask, progress: Progress) -> tuple[int, list[Signs]]:
+        _, signs = tile.write(part, new_task(progress))
+        return len(signs.finish()), signs.retrieved(part)
 
-    sizes, parts = zip(*_each_tile(report, picture.layout, coding, resources), strict=True)
+    chores = [
+        Chore(partial(report, part, new_task), _cost_to_encode(part))
+        for part, new_task in _cut([picture], coding, resources)
+    ]
+    sizes, parts = zip(*threads.run_all(chores, resources), strict=True)
     return SignReport(sum(sizes), tuple(map(np.concatenate, zip(*parts, strict=True))))
 
 
-def _cut(picture: Coefficients, index: int) -> tile.Tile:
-    layout = picture.layout
-    top, bottom = (layout.mcu_rows * i // count(layout) for i in (index, index + 1))
-    return [
-        plane[top * c.vertical : bottom * c.vertical]
-        for c, plane in zip(layout.components, picture.planes, strict=True)
-    ]
+def _cut(
+    pictures: Sequence[Coefficients], coding: Coding, resources: Resources
+) -> Iterator[tuple[tile.Tile, NewTask]]:
+    for picture in pictures:
+        layout, tiles = picture.layout, count(picture.layout)
+        # The solver has threads of its own, for the cores that the main picture leaves idle.
+        jobs = max(resources.jobs // tiles, 1) if picture is pictures[0] else 1
+        for index in range(tiles):
+            top, bottom = (layout.mcu_rows * i // tiles for i in (index, index + 1))
+            planes = zip(layout.components, picture.planes, strict=True)
+            part = [plane[top * c.vertical : bottom * c.vertical] for c, plane in planes]
+            yield part, partial(tile.Task, layout.components, coding, jobs)
 
 
-def _verify(data: bytes, original: tile.Tile, task: tile.Task) -> None:
+def _cost_to_encode(part: tile.Tile) -> int:
+    """Time goes with the non-zeros, of which every eighth row of blocks tells enough."""
+    return 1 + sum(int(np.count_nonzero(blocks[::8])) for blocks in part)
+
+
+def _encode_and_verify(original: tile.Tile, task: tile.Task) -> bytes:
+    data = tile.encode(original, replace(task, progress=lambda share: task.progress(share / 2)))
+    checking = replace(task, progress=lambda share: task.progress((1 + share) / 2))
     decoded = [np.empty_like(blocks) for blocks in original]
     try:
-        tile.decode(memoryview(data), decoded, task)
+        tile.decode(memoryview(data), decoded, checking)
         same = all(map(np.array_equal, original, decoded))
     except DamagedError:
         same = False
     if not same:
         raise DamagedError("verification failed: the result does not decode to the input")
-
-
-class _Stopped(Exception):
-    """Ends a thread's tile early, because another tile failed or the user interrupted."""
-
-
-def _each_tile(
-    work: Callable[[int, tile.Task], Result], layout: Layout, coding: Coding, resources: Resources
-) -> list[Result]:
-    tiles = count(layout)
-    shares, stop = [0.0] * tiles, threading.Event()
-
-    def run(index: int) -> Result:
-        def progress(share: float) -> None:
-            if stop.is_set():
-                raise _Stopped
-            shares[index] = share
-            if resources.progress:
-                resources.progress(sum(shares) / tiles)
-
-        spare_jobs = max(resources.jobs // tiles, 1)
-        return work(index, tile.Task(layout.components, coding, spare_jobs, progress))
-
-    if min(tiles, resources.jobs) == 1:
-        return [run(index) for index in range(tiles)]
-
-    from concurrent.futures import ThreadPoolExecutor  # slow to import, and small files skip it
-
-    pool = ThreadPoolExecutor(min(tiles, resources.jobs))
-    try:
-        return list(pool.map(run, range(tiles)))
-    finally:
-        stop.set()
-        pool.shutdown(cancel_futures=True)
+    return data

@@ -33,8 +33,8 @@ def round_trip(original, options=RAW):
 @pytest.mark.parametrize("options", [{}, {"optimize": True}, {"progressive": True}], ids=str)
 def test_all_but_the_coefficients_of_pillows_jpeg_take_under_40_bytes(options, photo):
     original = saved(photo, **options)
-    coded = tiles.encode(jpeg.read_coefficients(original), RAW.coding, ONE_CORE, verify=False)
-    assert len(round_trip(original).data) - sum(map(len, coded)) < 40
+    (coded,) = tiles.encode([jpeg.read_coefficients(original)], RAW.coding, ONE_CORE, verify=False)
+    assert len(round_trip(original).data) - sum(map(len, coded.tiles)) < 40
 
 
 def test_an_image_costs_what_its_exported_jpeg_does(photo):
@@ -79,7 +79,10 @@ def test_a_stored_jpeg_grows_by_64_bytes_at_most(size):
 
 
 def test_a_jpeg_that_modelling_would_enlarge_is_stored(photo, monkeypatch):
-    monkeypatch.setattr(tiles, "encode", lambda *_, **__: [bytes(99_999)])
+    def bloated(pictures, *_, **__):
+        return [tiles.CodedPicture(pictures[0].layout, [bytes(99_999)])]
+
+    monkeypatch.setattr(tiles, "encode", bloated)
     assert "larger" in round_trip(saved(photo)).notices[0]
 
 

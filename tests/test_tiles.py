@@ -7,6 +7,7 @@ from srjpeg.entropy.numbers import split_prefixed
 from srjpeg.options import SIGN_METHODS, Coding, Resources
 
 ALONE = Resources(jobs=1)
+DEFAULT = Coding()
 
 
 @pytest.fixture(scope="module")
@@ -30,16 +31,20 @@ def random_picture(random):
     return picture
 
 
-def same(a, b):
-    return all(map(np.array_equal, a.planes, b.planes))
+def encode(picture, coding=DEFAULT, resources=ALONE, verify=False):
+    return tiles.encode([picture], coding, resources, verify=verify)[0].tiles
+
+
+def decodes_to(picture, coded, coding=DEFAULT, resources=ALONE):
+    (decoded,) = tiles.decode([tiles.CodedPicture(picture.layout, coded)], coding, resources)
+    return all(map(np.array_equal, decoded.planes, picture.planes))
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_any_coefficients_come_back(seed):
     picture = random_picture(np.random.default_rng(seed))
     coding = Coding(seed % 2, SIGN_METHODS[seed % 3], cascades=2, iterations=2)
-    coded = tiles.encode(picture, coding, ALONE, verify=False)
-    assert same(tiles.decode(picture.layout, coded, coding, ALONE), picture)
+    assert decodes_to(picture, encode(picture, coding), coding)
 
 
 @pytest.mark.parametrize("size", [(65500, 1), (1, 65500)])
@@ -50,27 +55,36 @@ def test_the_longest_sides_come_back(size):
         .integers(-3, 4, (1, 8188, 3))
         .reshape(*picture.planes[0].shape[:2], 3)
     )
-    coded = tiles.encode(picture, Coding(), ALONE, verify=False)
-    assert same(tiles.decode(picture.layout, coded, Coding(), ALONE), picture)
+    assert decodes_to(picture, encode(picture))
 
 
 def test_tiles_do_not_depend_on_threads_or_on_each_other(photo, monkeypatch):
     monkeypatch.setattr(tiles, "TILE_BLOCKS", 1500)
-    coded = tiles.encode(photo, Coding(), ALONE, verify=False)
+    coded = encode(photo)
     assert len(coded) == 4
-    assert tiles.encode(photo, Coding(), Resources(jobs=3), verify=True) == coded
-    assert same(tiles.decode(photo.layout, coded, Coding(), Resources(jobs=3)), photo)
+    assert encode(photo, resources=Resources(jobs=3), verify=True) == coded
+    assert decodes_to(photo, coded, resources=Resources(jobs=3))
 
     changed = Coefficients(photo.layout, tuple(plane.copy() for plane in photo.planes))
     changed.planes[0][0] += 1
-    recoded = tiles.encode(changed, Coding(), ALONE, verify=False)
+    recoded = encode(changed)
     assert [a == b for a, b in zip(coded, recoded, strict=True)] == [False, True, True, True]
+
+
+def test_pictures_that_share_threads_are_coded_as_each_is_alone(photo, monkeypatch):
+    monkeypatch.setattr(tiles, "TILE_BLOCKS", 1500)
+    pictures = [random_picture(np.random.default_rng(0)), photo]
+    coded = tiles.encode(pictures, DEFAULT, Resources(jobs=3), verify=False)
+    assert [picture.tiles for picture in coded] == list(map(encode, pictures))
+    decoded = tiles.decode(coded, DEFAULT, Resources(jobs=3))
+    for ours, original in zip(decoded, pictures, strict=True):
+        assert all(map(np.array_equal, ours.planes, original.planes))
 
 
 def test_magnitudes_cost_the_same_bytes_under_every_sign_method(photo):
     streams = {}
     for signs in SIGN_METHODS:
-        (data,) = tiles.encode(photo, Coding(0, signs, 1, 30), ALONE, verify=False)
+        (data,) = encode(photo, Coding(0, signs, 1, 30))
         streams[signs] = [bytes(part) for part in split_prefixed(memoryview(data)[4:])]
     assert len({magnitudes for magnitudes, _ in streams.values()}) == 1
     count = sum(np.count_nonzero(plane[..., 1:]) for plane in photo.planes)
@@ -85,10 +99,10 @@ def test_learned_retrieval_gets_most_signs_right(photo):
 
 
 def test_verification_catches_a_tile_that_decodes_to_something_else(photo, monkeypatch):
-    encode = tile.encode
-    monkeypatch.setattr(tile, "encode", lambda planes, task: encode([-p for p in planes], task))
+    honest = tile.encode
+    monkeypatch.setattr(tile, "encode", lambda planes, task: honest([-p for p in planes], task))
     with pytest.raises(DamagedError, match="verification failed"):
-        tiles.encode(photo, Coding(), ALONE, verify=True)
+        encode(photo, verify=True)
 
 
 @pytest.mark.parametrize("signs", SIGN_METHODS)
@@ -96,13 +110,13 @@ def test_a_changed_tile_is_damage_or_changes_nothing(signs):
     picture = Coefficients.zeros(Layout(16, 16, (Component(1, 1, (8,) * 64),)))
     picture.planes[0][:] = np.random.default_rng(0).laplace(0, 1, (2, 2, 64))
     coding = Coding(0, signs, 1, 2)
-    (data,) = tiles.encode(picture, coding, ALONE, verify=False)
+    (data,) = encode(picture, coding)
     changes = [data[:n] for n in range(len(data))]
     changes += [data[:n] + bytes([data[n] ^ 1 << n % 8]) + data[n + 1 :] for n in range(len(data))]
     harmless = 0  # a stream's last bits are padding
     for changed in changes:
         try:
-            assert same(tiles.decode(picture.layout, [changed], coding, ALONE), picture)
+            assert decodes_to(picture, [changed], coding)
             harmless += 1
         except DamagedError:
             pass
@@ -111,7 +125,7 @@ def test_a_changed_tile_is_damage_or_changes_nothing(signs):
 
 def test_progress_rises_to_one_and_may_stop_the_work(photo):
     shares = []
-    tiles.encode(photo, Coding(), Resources(jobs=1, progress=shares.append), verify=True)
+    encode(photo, resources=Resources(jobs=1, progress=shares.append), verify=True)
     assert shares == sorted(shares)
     assert shares[0] < 0.5 < shares[-1] == 1
 
@@ -119,4 +133,4 @@ def test_progress_rises_to_one_and_may_stop_the_work(photo):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        tiles.encode(photo, Coding(signs="fienup"), Resources(progress=interrupt), verify=True)
+        encode(photo, Coding(signs="fienup"), Resources(progress=interrupt), verify=True)

@@ -47,7 +47,7 @@ def test_neon_and_scalar_on_aarch64_match_scalar_here(pictures, tmp_path, monkey
     monkeypatch.setattr(_kernel, "fill_guide", recorded(1, _kernel.fill_guide))
     for picture in pictures.values():
         for model in (DEFAULT_MODEL, BEST_MODEL):
-            tiles.encode(picture, Coding(model), Resources(jobs=1), verify=True)
+            tiles.encode([picture], Coding(model), Resources(jobs=1), verify=True)
 
     for name in ("neon", "scalar"):
         command = [EMULATOR, program, str(simd.KERNELS.index(name))]

@@ -17,9 +17,9 @@ def test_every_kernel_writes_and_reads_the_bytes_of_the_numpy_engine(
     with monkeypatch.context() as patch:
         patch.setattr(engine, "run", reference.run)
         patch.setattr(engine, "fill_guide", reference.fill_guide)
-        expected = tiles.encode(picture, coding, ALONE, verify=model == DEFAULT_MODEL)
+        expected = tiles.encode([picture], coding, ALONE, verify=model == DEFAULT_MODEL)
     for kernel in simd.available():
         monkeypatch.setenv("SRJPEG_SIMD", kernel)
-        assert tiles.encode(picture, coding, ALONE, verify=False) == expected, kernel
-        decoded = tiles.decode(picture.layout, expected, coding, ALONE)
+        assert tiles.encode([picture], coding, ALONE, verify=False) == expected, kernel
+        (decoded,) = tiles.decode(expected, coding, ALONE)
         assert all(map(np.array_equal, decoded.planes, picture.planes)), kernel

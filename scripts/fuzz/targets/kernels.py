@@ -23,9 +23,9 @@ def seeds() -> Iterator[bytes]:
         for shape in (bytes([2, 1, 0, 0, 0, 0, 0]), bytes([1, 0, 2, 5, 0, 0, 0])):
             settings = bytes([method, method]) + shape + bytes([3, 1])
             picture = _picture(_layout(settings), values)
-            (tile,) = tiles.encode(picture, _coding(settings), ALONE, verify=False)
+            (coded,) = tiles.encode([picture], _coding(settings), ALONE, verify=False)
             yield settings + b"\0" + values
-            yield settings + b"\1" + tile
+            yield settings + b"\1" + coded.tiles[0]
 
 
 def run(data: bytes) -> None:
@@ -37,9 +37,9 @@ def run(data: bytes) -> None:
     if settings[11] % 2:
         # A tile's checksum is compared last, so a wrong one keeps no kernel from running.
         with contextlib.suppress(DamagedError):
-            tiles.decode(layout, [rest], coding, ALONE)
+            tiles.decode([tiles.CodedPicture(layout, [rest])], coding, ALONE)
     else:
-        tiles.encode(_picture(layout, rest), coding, ALONE, verify=True)
+        tiles.encode([_picture(layout, rest)], coding, ALONE, verify=True)
 
 
 def _coding(settings: bytes) -> Coding:
