@@ -6,6 +6,7 @@ bin, which is coded in one call; the decoder unpacks all bins before its kernel 
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -28,11 +29,11 @@ class Writer:
         self.passes.append(decisions)
 
     def finish(self) -> bytes:
-        decisions = np.concatenate(self.passes)
+        count = sum(map(len, self.passes))
         # Where the loss from coarse bins meets the cost of describing more of them.
-        fineness = min(max(round(0.36 * len(decisions) ** (1 / 3)), 1), MAX_FINENESS)
+        fineness = min(max(round(0.36 * count ** (1 / 3)), 1), MAX_FINENESS)
         bin_of = bins_of_confidences(fineness)
-        bins = sort_into_bins(decisions, bin_of)
+        bins = sort_into_bins(self.passes, bin_of)
         head, levels, previous = NumberWriter(), [], 0
         head.unsigned(fineness - 1, 3)
         for symbols, (middle, order) in zip(bins, _expected_levels(fineness), strict=True):
@@ -67,11 +68,11 @@ class Reader:
         self.cursors[1 : len(lengths)] = 8 * np.cumsum(lengths[:-1])
 
 
-def sort_into_bins(decisions: Decisions, bin_of: NDArray[np.uint8]) -> list[coder.Bin]:
+def sort_into_bins(passes: Sequence[Decisions], bin_of: NDArray[np.uint8]) -> list[coder.Bin]:
     """Each bin's bits in order, packed from the lowest bit up and padded with zeros."""
-    packed = np.empty(len(decisions) // 8 + 256, np.uint8)
+    packed = np.empty(sum(map(len, passes)) // 8 + 256, np.uint8)
     ends = np.empty(256, np.int64)
-    _bins.sort(decisions, bin_of, packed, ends)
+    _bins.sort(tuple(passes), bin_of, packed, ends)
     return np.split(packed, ends[: int(bin_of.max()) + 1])[:-1]
 
 

@@ -41,7 +41,8 @@ def run(network: Network, pass_: Pass, sheet: Sheet, channel: Writer | Reader) -
         # Pages that the kernel never touches cost nothing.
         decisions = np.empty(_most_symbols(pass_, sheet) * MAX_DECISIONS, np.uint16)
         arrays = _arguments(blueprint, pass_, Mode.ENCODE, sheet, settings)
-        channel.append(decisions[: _run_pass(*arrays, decisions, *tables)].copy())
+        decisions.resize(_run_pass(*arrays, decisions, *tables), refcheck=False)  # in place
+        channel.append(decisions)
     else:
         arrays = _arguments(blueprint, pass_, Mode.DECODE, sheet, settings)
         _run_pass(*arrays, channel.bins, *tables, channel.bin_of, channel.cursors)

@@ -30,7 +30,13 @@ def test_the_compiled_sort_matches_numpy(count, fineness):
         np.packbits(stream[bin_of[stream >> 1] == n] & 1, bitorder="little").tolist()
         for n in range(bin_of.max() + 1)
     ]
-    assert [found.tolist() for found in decisions.sort_into_bins(stream, bin_of)] == expected
+    passes = np.array_split(stream, 12)
+    assert [found.tolist() for found in decisions.sort_into_bins(passes, bin_of)] == expected
+
+
+def test_more_passes_than_a_tile_can_have_are_refused():
+    with pytest.raises(ValueError, match="wrong size"):
+        decisions.sort_into_bins([calibrated(9)[0]] * 17, bins_of_confidences(1))
 
 
 @pytest.mark.parametrize(("count", "slack"), [(300_000, 1.003), (3_000_000, 1.001)])
