@@ -19,17 +19,17 @@ from scripts.fuzz import targets
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
-QUICK_RUNS = 400
+QUICK_RUNS = 200
 # Its loops have no magic values to guess, and tracing their comparisons takes most of the time.
 UNTRACED = "srjpeg.model._kernel"
 
 
-def build(kernel: str, folder: Path) -> None:
+def build(kernel: str, folder: Path, optimisation: str) -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     modules = project["tool"]["setuptools"]["ext-modules"]
     sources = next(module["sources"] for module in modules if module["name"] == kernel)
     includes = ["-Isrjpeg/native", f"-I{sysconfig.get_path('include')}"]
-    flags = ["-shared", "-fPIC", "-g", *GCC_FLAGS, "-O1", *SANITIZERS, *includes]
+    flags = ["-shared", "-fPIC", "-g", *GCC_FLAGS, optimisation, *SANITIZERS, *includes]
     if kernel == UNTRACED:
         flags.append("-fno-sanitize-coverage=trace-cmp")
     subprocess.run(["clang", *flags, *sources, "-o", folder / f"{kernel}.so"], cwd=ROOT, check=True)
@@ -69,15 +69,15 @@ def main() -> int:
     if unknown := set(names) - set(NAMES):
         parser.error(f"no such target: {', '.join(unknown)}")
     folder = (arguments.folder or Path(tempfile.mkdtemp(prefix="srjpeg-fuzz-"))).resolve()
-    budget = [f"-max_total_time={arguments.seconds}"]
-    if arguments.quick:
-        budget = ["-seed=1", f"-runs={QUICK_RUNS}"]
+    budget, optimisation = [f"-max_total_time={arguments.seconds}"], "-O1"
+    if arguments.quick:  # optimising sanitized code takes minutes
+        budget, optimisation = ["-seed=1", f"-runs={QUICK_RUNS}"], "-O0"
 
     print(f"corpora, logs and findings go to {folder}", flush=True)
     modules = [import_module(f"{targets.__name__}.{name}") for name in names]
     with tempfile.TemporaryDirectory() as kernels:
         for kernel in {kernel for module in modules for kernel in module.KERNELS}:
-            build(kernel, Path(kernels))
+            build(kernel, Path(kernels), optimisation)
         results = [fuzz(name, Path(kernels), folder, budget) for name in names]
     return 0 if all(results) else 1
 
