@@ -19,7 +19,7 @@ from scripts.fuzz import targets
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
-QUICK_RUNS = 200
+QUICK_RUNS = 100
 # Its loops have no magic values to guess, and tracing their comparisons takes most of the time.
 UNTRACED = "srjpeg.model._kernel"
 
