@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
     from PIL import Image
 
-_NOT_VERIFIED = "verification failed: the result does not decode to the input"
 _SUBSAMPLINGS: dict[tuple[float, float], str] = {
     (2, 2): "420",
     (2, 1): "422",
@@ -120,7 +119,7 @@ def _model(original: bytes, kind: str, options: Options) -> bytes:
     # The tiles have proved themselves. The rest is cheap enough to prove even unasked.
     header, contents = _open(data, options.resources)
     if contents.pictures != coded:
-        raise DamagedError(_NOT_VERIFIED)
+        raise DamagedError(tiles.NOT_VERIFIED)
     _verify(original, header, contents, split.pictures)
     return data
 
@@ -159,12 +158,12 @@ def _verify(original: bytes, header: Header, contents: Body, pictures: list[Coef
     def compare(part: Buffer) -> None:
         nonlocal position
         if not original.startswith(part, position):
-            raise DamagedError(_NOT_VERIFIED)
+            raise DamagedError(tiles.NOT_VERIFIED)
         position += len(part)
 
     _rebuild(header, contents, pictures, compare)
     if not position == header.original_bytes == len(original):
-        raise DamagedError(_NOT_VERIFIED)
+        raise DamagedError(tiles.NOT_VERIFIED)
 
 
 def _header(kind: str, original: bytes, size: jpeg.Size) -> Header:

@@ -13,9 +13,10 @@ from srjpeg.coefficients import Coefficients, Layout
 from srjpeg.errors import DamagedError
 from srjpeg.options import Coding, Resources
 from srjpeg.signs.method import Signs
-from srjpeg.threads import Chore, Progress
+from srjpeg.threads import Chore, Progress, Result
 
 TILE_BLOCKS = 1 << 16
+NOT_VERIFIED = "verification failed: the result does not decode to the input"
 NewTask = Callable[[Progress], tile.Task]
 
 
@@ -45,15 +46,8 @@ def encode(
     pictures: Sequence[Coefficients], coding: Coding, resources: Resources, *, verify: bool
 ) -> list[CodedPicture]:
     """Code each tile. With `verify`, the thread that coded a tile decodes and compares it."""
-
-    def code(part: tile.Tile, new_task: NewTask, progress: Progress) -> bytes:
-        return (_encode_and_verify if verify else tile.encode)(part, new_task(progress))
-
-    chores = [
-        Chore(partial(code, part, new_task), _cost_to_encode(part))
-        for part, new_task in _cut(pictures, coding, resources)
-    ]
-    coded = iter(threads.run_all(chores, resources))
+    code = _encode_and_verify if verify else tile.encode
+    coded = iter(_encode_each(code, pictures, coding, resources))
     return [CodedPicture(p.layout, list(islice(coded, count(p.layout)))) for p in pictures]
 
 
@@ -78,16 +72,28 @@ def decode(
 def sign_report(picture: Coefficients, coding: Coding, resources: Resources) -> SignReport:
     """What the signs cost in a file, and what retrieval made of them."""
 
-    def report(part: tile.Tile, new_task: NewTask, progress: Progress) -> tuple[int, list[Signs]]:
-        _, signs = tile.write(part, new_task(progress))
+    def report(part: tile.Tile, task: tile.Task) -> tuple[int, list[Signs]]:
+        _, signs = tile.write(part, task)
         return len(signs.finish()), signs.retrieved(part)
 
-    chores = [
-        Chore(partial(report, part, new_task), _cost_to_encode(part))
-        for part, new_task in _cut([picture], coding, resources)
-    ]
-    sizes, parts = zip(*threads.run_all(chores, resources), strict=True)
+    sizes, parts = zip(*_encode_each(report, [picture], coding, resources), strict=True)
     return SignReport(sum(sizes), tuple(map(np.concatenate, zip(*parts, strict=True))))
+
+
+def _encode_each(
+    code: Callable[[tile.Tile, tile.Task], Result],
+    pictures: Sequence[Coefficients],
+    coding: Coding,
+    resources: Resources,
+) -> list[Result]:
+    def run(part: tile.Tile, new_task: NewTask, progress: Progress) -> Result:
+        return code(part, new_task(progress))
+
+    chores = [
+        Chore(partial(run, part, new_task), _cost_to_encode(part))
+        for part, new_task in _cut(pictures, coding, resources)
+    ]
+    return threads.run_all(chores, resources)
 
 
 def _cut(
@@ -119,5 +125,5 @@ def _encode_and_verify(original: tile.Tile, task: tile.Task) -> bytes:
     except DamagedError:
         same = False
     if not same:
-        raise DamagedError("verification failed: the result does not decode to the input")
+        raise DamagedError(NOT_VERIFIED)
     return data

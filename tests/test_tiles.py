@@ -31,13 +31,17 @@ def random_picture(random):
     return picture
 
 
+def same(a, b):
+    return all(map(np.array_equal, a.planes, b.planes))
+
+
 def encode(picture, coding=DEFAULT, resources=ALONE, verify=False):
     return tiles.encode([picture], coding, resources, verify=verify)[0].tiles
 
 
 def decodes_to(picture, coded, coding=DEFAULT, resources=ALONE):
     (decoded,) = tiles.decode([tiles.CodedPicture(picture.layout, coded)], coding, resources)
-    return all(map(np.array_equal, decoded.planes, picture.planes))
+    return same(decoded, picture)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -78,7 +82,7 @@ def test_pictures_that_share_threads_are_coded_as_each_is_alone(photo, monkeypat
     assert [picture.tiles for picture in coded] == list(map(encode, pictures))
     decoded = tiles.decode(coded, DEFAULT, Resources(jobs=3))
     for ours, original in zip(decoded, pictures, strict=True):
-        assert all(map(np.array_equal, ours.planes, original.planes))
+        assert same(ours, original)
 
 
 def test_magnitudes_cost_the_same_bytes_under_every_sign_method(photo):

@@ -7,6 +7,7 @@ from time import perf_counter
 from srjpeg.analysis import methods
 from srjpeg.analysis.settings import Settings, variants
 from srjpeg.analysis.subject import Subject, psnr
+from srjpeg.threads import Progress
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def measure(
     subject: Subject,
     method: str,
     settings: Settings,
-    progress: methods.Progress = lambda _share: None,
+    progress: Progress = lambda _share: None,
 ) -> Iterator[tuple[Result, methods.Outcome]]:
     """Yield each result as soon as it is known. A cascade's time includes those before it."""
     outcomes = methods.BY_NAME[method](subject, settings, progress)

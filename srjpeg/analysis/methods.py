@@ -15,8 +15,7 @@ from srjpeg.analysis.subject import Mask, Plane, Subject
 from srjpeg.coefficients import Coefficients
 from srjpeg.options import Coding, Resources
 from srjpeg.signs.method import signed_cells
-
-Progress = Callable[[float], None]
+from srjpeg.threads import Progress
 
 
 @dataclass(frozen=True, eq=False)
