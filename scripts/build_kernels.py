@@ -1,4 +1,4 @@
-"""The setuptools command that compiles the kernels; pyproject.toml names it."""
+"""Find the kernels and compile them, for setup.py."""
 
 import tempfile
 from pathlib import Path
@@ -18,6 +18,16 @@ WHAT_TO_INSTALL = """\
   macOS:           xcode-select --install
   Windows:         Microsoft C++ Build Tools, with "Desktop development with C++"
 """
+
+
+def extensions() -> list[Extension]:
+    """One for each `_name.pyi`, from the C files beside it and those in the folder `name`."""
+    found = []
+    for stub in sorted(Path("srjpeg").rglob("_*.pyi")):
+        sources = [*stub.parent.glob("*.c"), *stub.with_name(stub.stem[1:]).glob("*.c")]
+        name = ".".join(stub.with_suffix("").parts)
+        found.append(Extension(name, sorted(source.as_posix() for source in sources)))
+    return found
 
 
 class BuildKernels(build_ext):  # type: ignore[misc]

@@ -9,15 +9,9 @@ import warnings
 from typing import TYPE_CHECKING
 
 from srjpeg import arguments, container
+from srjpeg.base.options import DEFAULT_MAX_PIXELS, Options
 from srjpeg.container import Header
-from srjpeg.errors import (
-    DamagedError,
-    SrjpegError,
-    SrjpegWarning,
-    TooLargeError,
-    UnsupportedError,
-)
-from srjpeg.options import DEFAULT_MAX_PIXELS, Options
+from srjpeg.errors import DamagedError, SrjpegError, SrjpegWarning, TooLargeError, UnsupportedError
 
 if TYPE_CHECKING:
     from typing import Any, Literal

@@ -7,8 +7,8 @@ import os
 import sys
 from typing import IO, TYPE_CHECKING, Any, TypeAlias, cast
 
-from srjpeg import limits
-from srjpeg.options import (
+from srjpeg.base import limits
+from srjpeg.base.options import (
     BEST_MODEL,
     DEFAULT_MODEL,
     SIGN_METHODS,

@@ -8,14 +8,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from srjpeg import body, container, jpeg, limits, sniff, tiles
-from srjpeg.binary import Buffer
-from srjpeg.body import Body
-from srjpeg.coefficients import Coefficients, Layout
+from srjpeg import container, jpeg
+from srjpeg.base import limits, sniff
+from srjpeg.base.bytestream import Buffer
+from srjpeg.base.coefficients import Coefficients, Layout
+from srjpeg.base.options import Options, Resources
 from srjpeg.container import Header, Reason
 from srjpeg.errors import DamagedError, TooLargeError, UnsupportedError
+from srjpeg.formats import tiling
+from srjpeg.formats.v1 import body
+from srjpeg.formats.v1.body import Body
 from srjpeg.jpeg import recipe as recipes
-from srjpeg.options import Options, Resources
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -56,7 +59,7 @@ def decode(data: bytes, resources: Resources) -> bytes:
     header, contents = _open(data, resources)
     pictures: list[Coefficients] = []
     if contents.recipe:
-        pictures = tiles.decode(contents.pictures, container.coding_of(header), resources)
+        pictures = tiling.decode(contents.pictures, container.coding_of(header), resources)
     out = io.BytesIO()
 
     def append(part: Buffer) -> None:
@@ -108,7 +111,7 @@ def _model(original: bytes, kind: str, options: Options) -> bytes:
     size = jpeg.Size(recipe.width, recipe.height, len(layout.components))
     if len(recipes.write(recipe)) > limits.MAX_RECIPE_BYTES:
         raise jpeg.CannotModel(Reason.STRUCTURE, size)
-    coded = tiles.encode(split.pictures, options.coding, options.resources, verify=options.verify)
+    coded = tiling.encode(split.pictures, options.coding, options.resources, verify=options.verify)
     header = replace(
         container.with_coding(_header(kind, original, size), options.coding),
         subsampling=_subsampling(layout),
@@ -119,7 +122,7 @@ def _model(original: bytes, kind: str, options: Options) -> bytes:
     # The tiles have proved themselves. The rest is cheap enough to prove even unasked.
     header, contents = _open(data, options.resources)
     if contents.pictures != coded:
-        raise DamagedError(tiles.NOT_VERIFIED)
+        raise DamagedError(tiling.NOT_VERIFIED)
     _verify(original, header, contents, split.pictures)
     return data
 
@@ -158,12 +161,12 @@ def _verify(original: bytes, header: Header, contents: Body, pictures: list[Coef
     def compare(part: Buffer) -> None:
         nonlocal position
         if not original.startswith(part, position):
-            raise DamagedError(tiles.NOT_VERIFIED)
+            raise DamagedError(tiling.NOT_VERIFIED)
         position += len(part)
 
     _rebuild(header, contents, pictures, compare)
     if not position == header.original_bytes == len(original):
-        raise DamagedError(tiles.NOT_VERIFIED)
+        raise DamagedError(tiling.NOT_VERIFIED)
 
 
 def _header(kind: str, original: bytes, size: jpeg.Size) -> Header:

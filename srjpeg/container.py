@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from srjpeg import limits
-from srjpeg.binary import Buffer, Reader, numbers
+from srjpeg.base import limits
+from srjpeg.base.bytestream import Buffer, Reader, numbers
+from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, SIGN_METHODS, Coding
 from srjpeg.errors import DamagedError, UnsupportedError
-from srjpeg.options import BEST_MODEL, DEFAULT_MODEL, SIGN_METHODS, Coding
 
 MAGIC = b"SRJ"
 FORMAT_VERSION = 1

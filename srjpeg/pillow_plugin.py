@@ -6,7 +6,7 @@ from PIL import Image, ImageFile
 
 import srjpeg
 from srjpeg import container
-from srjpeg.options import DEFAULT_MAX_PIXELS
+from srjpeg.base.options import DEFAULT_MAX_PIXELS
 
 _MODES = {1: "L", 3: "RGB", 4: "CMYK"}
 _OPTIONS = (

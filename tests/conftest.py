@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from srjpeg import simd
+from srjpeg.native import simd
 
 ROOT = Path(__file__).resolve().parent.parent
 

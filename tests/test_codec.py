@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from srjpeg import codec, container, jpeg, limits, tiles
+from srjpeg import codec, container, jpeg
+from srjpeg.base import limits
+from srjpeg.base.options import Coding, Options, Resources
 from srjpeg.errors import TooLargeError, UnsupportedError
-from srjpeg.options import Coding, Options, Resources
+from srjpeg.formats import tiling
 
 RAW = Options(coding=Coding(signs="raw"))
 ONE_CORE = Resources(jobs=1)
@@ -33,7 +35,7 @@ def round_trip(original, options=RAW):
 @pytest.mark.parametrize("options", [{}, {"optimize": True}, {"progressive": True}], ids=str)
 def test_all_but_the_coefficients_of_pillows_jpeg_take_under_40_bytes(options, photo):
     original = saved(photo, **options)
-    (coded,) = tiles.encode([jpeg.read_coefficients(original)], RAW.coding, ONE_CORE, verify=False)
+    (coded,) = tiling.encode([jpeg.read_coefficients(original)], RAW.coding, ONE_CORE, verify=False)
     assert len(round_trip(original).data) - sum(map(len, coded.tiles)) < 40
 
 
@@ -80,9 +82,9 @@ def test_a_stored_jpeg_grows_by_64_bytes_at_most(size):
 
 def test_a_jpeg_that_modelling_would_enlarge_is_stored(photo, monkeypatch):
     def bloated(pictures, *_, **__):
-        return [tiles.CodedPicture(pictures[0].layout, [bytes(99_999)])]
+        return [tiling.CodedPicture(pictures[0].layout, [bytes(99_999)])]
 
-    monkeypatch.setattr(tiles, "encode", bloated)
+    monkeypatch.setattr(tiling, "encode", bloated)
     assert "larger" in round_trip(saved(photo)).notices[0]
 
 

@@ -9,9 +9,11 @@ import pytest
 from PIL import Image
 
 import srjpeg
-from srjpeg import compression, container, limits
-from srjpeg.binary import numbers
+from srjpeg import container
+from srjpeg.base import limits
+from srjpeg.base.bytestream import numbers
 from srjpeg.container import Header
+from srjpeg.formats import chunks as compression
 from srjpeg.jpeg import recipe as recipes
 from srjpeg.jpeg.recipe import Embed, Frame, Recipe, ScanStep
 

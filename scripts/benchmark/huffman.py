@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 from srjpeg import jpeg
-from srjpeg.binary import Stream
-from srjpeg.options import DEFAULT_MAX_PIXELS
+from srjpeg.base.bytestream import Stream
+from srjpeg.base.options import DEFAULT_MAX_PIXELS
 
 from . import report
 from .processes import Command

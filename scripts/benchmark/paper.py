@@ -20,8 +20,8 @@ from srjpeg.analysis import plot
 from srjpeg.analysis.measure import Result, measure
 from srjpeg.analysis.settings import METHODS, PAPER_QUALITIES, Quantiser, Settings, variants
 from srjpeg.analysis.subject import prepare
+from srjpeg.base.options import Options
 from srjpeg.errors import SrjpegError
-from srjpeg.options import Options
 
 from .report import table
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from srjpeg import simd
+from srjpeg.native import simd
 
 _PACKAGES = ("srjpeg", "lepton-jpeg-python", "imagecodecs", "Pillow", "numpy")
 

@@ -20,9 +20,9 @@ from PIL import Image
 
 import srjpeg
 from srjpeg import pixels
+from srjpeg.base.options import all_cores
+from srjpeg.base.sniff import is_jpeg
 from srjpeg.jpeg import read_coefficients
-from srjpeg.options import all_cores
-from srjpeg.sniff import is_jpeg
 
 from . import adapters, report
 

@@ -11,11 +11,11 @@ import click
 import numpy as np
 from PIL import Image
 
-from srjpeg import simd
+from srjpeg import fienup
 from srjpeg.analysis import reference
 from srjpeg.analysis.settings import Quantiser
 from srjpeg.analysis.subject import prepare
-from srjpeg.signs import fienup
+from srjpeg.native import simd
 
 from . import report
 

@@ -21,7 +21,7 @@ from pathlib import Path
 
 import click
 
-from srjpeg import simd
+from srjpeg.native import simd
 
 from . import report
 from .processes import Command, Cost, alternate

@@ -7,13 +7,12 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-import tomllib
 from importlib import import_module
 from pathlib import Path
 
 import atheris
 
-from scripts.build_kernels import GCC_FLAGS
+from scripts.build_kernels import GCC_FLAGS, extensions
 from scripts.fuzz import targets
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -21,13 +20,11 @@ NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
 QUICK_RUNS = 100
 # Its loops have no magic values to guess, and tracing their comparisons takes most of the time.
-UNTRACED = "srjpeg.model._kernel"
+UNTRACED = "srjpeg.formats.v1.model._kernel"
 
 
 def build(kernel: str, folder: Path, optimisation: str) -> None:
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    modules = project["tool"]["setuptools"]["ext-modules"]
-    sources = next(module["sources"] for module in modules if module["name"] == kernel)
+    sources = next(module.sources for module in extensions() if module.name == kernel)
     includes = ["-Isrjpeg/native", f"-I{sysconfig.get_path('include')}"]
     flags = ["-shared", "-fPIC", "-g", *GCC_FLAGS, optimisation, *SANITIZERS, *includes]
     if kernel == UNTRACED:

@@ -11,10 +11,11 @@ from scripts.training.blueprints import blueprint
 from scripts.training.fit import Batches, fit
 from scripts.training.plans import ADAPTATION, PLANS
 from scripts.training.quantise import quantise
-from srjpeg import jpeg, magnitudes
-from srjpeg.entropy.decisions import Writer
-from srjpeg.model import engine, file
-from srjpeg.model.network import Model, Pass
+from srjpeg import jpeg
+from srjpeg.formats.v1 import magnitudes
+from srjpeg.formats.v1.entropy.decisions import Writer
+from srjpeg.formats.v1.model import engine, file
+from srjpeg.formats.v1.model.network import Model, Pass
 
 CALIBRATION_SAMPLES = 1 << 17
 

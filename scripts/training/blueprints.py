@@ -4,8 +4,8 @@ import numpy as np
 
 from scripts.training import magnitude_inputs, sign_inputs, trees
 from scripts.training.features import cell, tabulate
-from srjpeg.model.network import Blueprint, Pass, Table
-from srjpeg.model.sheet import Fact, Plane
+from srjpeg.formats.v1.model.network import Blueprint, Pass, Table
+from srjpeg.formats.v1.model.sheet import Fact, Plane
 
 DC_PREDICTOR = (12, 12, -10, 2)  # sixteenths of west, north, north-west and north-east
 INPUTS = (magnitude_inputs.dc, magnitude_inputs.count, magnitude_inputs.ac, sign_inputs.signs)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from srjpeg.model.network import Curve, How, Table
+from srjpeg.formats.v1.model.network import Curve, How, Table
 
 Offsets = Sequence[tuple[int, int]]
 

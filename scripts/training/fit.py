@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from scripts.training.net import Net
 from scripts.training.soap import Soap
-from srjpeg.model.network import Blueprint
+from srjpeg.formats.v1.model.network import Blueprint
 
 CHECKPOINT_STEPS = 1000
 

@@ -31,7 +31,7 @@ from scripts.training.features import (
     signed_log,
     singly,
 )
-from srjpeg.model.sheet import Plane as P
+from srjpeg.formats.v1.model.sheet import Plane as P
 
 GUIDES = (P.GUIDE, P.SECOND_GUIDE)
 CAUSAL = [WEST, UP, UP_WEST, UP_EAST, WEST_2, UP_2]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import Parameter
 
-from srjpeg.model.network import Blueprint
+from srjpeg.formats.v1.model.network import Blueprint
 
 
 class Paths:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from scripts.training.fit import Schedule
 from scripts.training.quantise import Adaptation
 from scripts.training.samples import Key
-from srjpeg.model.network import Pass
+from srjpeg.formats.v1.model.network import Pass
 
 
 @dataclass(frozen=True)

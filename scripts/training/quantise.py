@@ -8,7 +8,7 @@ import torch
 from numpy.typing import NDArray
 
 from scripts.training.net import Net
-from srjpeg.model.network import Network, Weights
+from srjpeg.formats.v1.model.network import Network, Weights
 
 Floats = NDArray[np.float64]
 FIRST_SHIFT, LATER_SHIFT = 9, 10

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scripts.training.corpus import Example
-from srjpeg import jpeg, magnitudes
-from srjpeg.model import engine
-from srjpeg.model.network import Blueprint, Pass
+from srjpeg import jpeg
+from srjpeg.formats.v1 import magnitudes
+from srjpeg.formats.v1.model import engine
+from srjpeg.formats.v1.model.network import Blueprint, Pass
 
 Key = tuple[Pass, bool]  # a pass, and whether its component is guided
 CAMERA_WEIGHT = 3.0  # a camera's file has no variants, so it counts for several

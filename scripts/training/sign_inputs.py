@@ -26,7 +26,7 @@ from scripts.training.features import (
     singly,
 )
 from scripts.training.magnitude_inputs import GUIDES, dc_agreement, dc_shape
-from srjpeg.model.sheet import Plane as P
+from srjpeg.formats.v1.model.sheet import Plane as P
 
 # 64 times a basis function's value at the edge, at its first pixel, and its slope there.
 EXTRAPOLATIONS = (

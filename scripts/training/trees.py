@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srjpeg.model.network import Table
+from srjpeg.formats.v1.model.network import Table
 
 Range = tuple[int, int]  # first symbol, and the one after the last
 Tree = Range | tuple["Tree", "Tree", int]  # a leaf, or two subtrees and the threshold between

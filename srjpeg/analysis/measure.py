@@ -7,7 +7,7 @@ from time import perf_counter
 from srjpeg.analysis import methods
 from srjpeg.analysis.settings import Settings, variants
 from srjpeg.analysis.subject import Subject, psnr
-from srjpeg.threads import Progress
+from srjpeg.base.threads import Progress
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,16 @@ from math import log2
 
 import numpy as np
 
-from srjpeg import entropy, tiles
 from srjpeg.analysis import clare, ponomarenko, retrieval, tu_tran
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.settings import Settings
 from srjpeg.analysis.subject import Mask, Plane, Subject
-from srjpeg.coefficients import Coefficients
-from srjpeg.options import Coding, Resources
-from srjpeg.signs.method import signed_cells
-from srjpeg.threads import Progress
+from srjpeg.base.coefficients import Coefficients
+from srjpeg.base.options import Coding, Resources
+from srjpeg.base.threads import Progress
+from srjpeg.formats import tiling
+from srjpeg.formats.v1 import entropy
+from srjpeg.formats.v1.signs.method import signed_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,7 @@ def _fienup(subject: Subject, settings: Settings, progress: Progress) -> Iterato
 
 
 def _learned(subject: Subject, settings: Settings, progress: Progress) -> Iterator[Outcome]:
-    report = tiles.sign_report(
+    report = tiling.sign_report(
         Coefficients(subject.layout, tuple(plane.levels for plane in subject.planes)),
         Coding(settings.model, "learned"),
         Resources(jobs=settings.jobs, progress=progress),

@@ -8,7 +8,7 @@ from PIL import Image
 
 from srjpeg.analysis.methods import Outcome
 from srjpeg.analysis.subject import Mask, Plane, Subject, reductions
-from srjpeg.signs.method import signed_cells
+from srjpeg.formats.v1.signs.method import signed_cells
 
 RED = (220, 0, 0)
 

@@ -17,7 +17,7 @@ from srjpeg.analysis import cosine
 from srjpeg.analysis.cosine import Floats
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.subject import Plane
-from srjpeg.signs.method import signed_cells
+from srjpeg.formats.v1.signs.method import signed_cells
 
 Indices = NDArray[np.intp]
 

@@ -8,7 +8,7 @@ import pywt
 
 from srjpeg.analysis import cosine
 from srjpeg.analysis.cosine import Floats
-from srjpeg.signs.fienup import Schedule, Spectrum
+from srjpeg.fienup import Schedule, Spectrum
 
 
 def is_orthogonal(wavelet: str) -> bool:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from srjpeg import fienup
 from srjpeg.analysis import cosine, reference
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.settings import Settings
 from srjpeg.analysis.subject import Plane
-from srjpeg.signs import fienup
 
 
 def cascades(

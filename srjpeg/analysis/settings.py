@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from srjpeg.options import DEFAULT_MODEL, Coding, all_cores
+from srjpeg.base.options import DEFAULT_MODEL, Coding, all_cores
 
 METHODS = ("raw", "tu-tran", "ponomarenko", "clare", "phasemax", "fienup", "learned")
 PAPER_QUALITIES = tuple(range(20, 81, 10))

@@ -11,9 +11,9 @@ from PIL import Image
 from srjpeg.analysis import cosine
 from srjpeg.analysis.cosine import Floats
 from srjpeg.analysis.settings import Quantiser
-from srjpeg.coefficients import Blocks, Component, Layout
+from srjpeg.base.coefficients import Blocks, Component, Layout
+from srjpeg.formats.v1.signs.method import signed_cells
 from srjpeg.pixels import transform
-from srjpeg.signs.method import signed_cells
 
 Mask = NDArray[np.bool_]
 

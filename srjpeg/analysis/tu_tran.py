@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.subject import Plane
-from srjpeg.signs.method import signed_cells
+from srjpeg.formats.v1.signs.method import signed_cells
 
 BANDS = 4  # frequencies from 3 up share their statistics, on each axis
 PATTERNS = 5

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from srjpeg.options import Resources
+from srjpeg.base.options import Resources
 
 Result = TypeVar("Result")
 Progress = Callable[[float], None]

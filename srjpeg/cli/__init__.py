@@ -17,7 +17,7 @@ def main() -> NoReturn:
         os.environ.setdefault(variable, "1")
     try:
         interrupts.catch()
-        from srjpeg.cli import program  # after `catch`, so that an early Ctrl-C is a quiet one
+        from srjpeg.cli import program
 
         status = program.run()
         interrupts.release()

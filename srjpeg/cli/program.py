@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import click
 
-from srjpeg.cli import messages
-from srjpeg.cli.analyze import analyze
-from srjpeg.cli.decode import decode
-from srjpeg.cli.encode import encode
-from srjpeg.cli.info import info
-from srjpeg.cli.verify import verify
+from srjpeg.cli import console
+from srjpeg.cli.commands.analyze.command import analyze
+from srjpeg.cli.commands.decode import decode
+from srjpeg.cli.commands.encode import encode
+from srjpeg.cli.commands.info import info
+from srjpeg.cli.commands.verify import verify
 from srjpeg.container import FORMAT_VERSION
 
 
@@ -18,10 +18,10 @@ def _print_version(context: click.Context, _option: click.Parameter, asked: bool
     if asked and not context.resilient_parsing:
         from importlib.metadata import version
 
-        from srjpeg import simd
+        from srjpeg.native import simd
 
         details = f"format {FORMAT_VERSION}, {simd.name()} kernel"
-        messages.print_line(f"srjpeg {version('srjpeg')} ({details})")
+        console.print_line(f"srjpeg {version('srjpeg')} ({details})")
         context.exit()
 
 
@@ -51,7 +51,7 @@ def program() -> None:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    messages.say(f"warning: {messages.first_line(message)}")
+    console.say(f"warning: {console.first_line(message)}")
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
@@ -65,17 +65,17 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return error.exit_code
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "srjpeg"
-        messages.say(f"{error.format_message().removesuffix('.')} (see {command} --help)")
+        console.say(f"{error.format_message().removesuffix('.')} (see {command} --help)")
         return error.exit_code
     except click.ClickException as error:
-        messages.say(error.format_message())
+        console.say(error.format_message())
         return error.exit_code
-    except messages.StdoutError as error:
+    except console.StdoutError as error:
         reason = error.__cause__ or error
         if not isinstance(reason, BrokenPipeError):  # `| head` has simply seen enough
-            messages.say(f"cannot write to stdout: {messages.cause(reason)}")
+            console.say(f"cannot write to stdout: {console.cause(reason)}")
     except click.Abort:
-        messages.say("nothing done")
+        console.say("nothing done")
     except Exception as error:
-        messages.say(messages.cause(error))
+        console.say(console.cause(error))
     return 1

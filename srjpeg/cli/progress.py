@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Self
 
-from srjpeg.cli import messages
+from srjpeg.cli import console
 
 BAR_WIDTH = 24
 REDRAW_SECONDS = 0.1
@@ -16,7 +16,7 @@ class Progress:
     """A bar over `total` steps, for the length of a `with` block. Messages appear above it."""
 
     def __init__(self, total: int, unit: str = "files", *, quiet: bool = False) -> None:
-        self.shown = total > 0 and not quiet and messages.on_terminal()
+        self.shown = total > 0 and not quiet and console.on_terminal()
         self._total = total
         self._unit = unit
         self._done = 0
@@ -29,7 +29,7 @@ class Progress:
 
     def __exit__(self, *_: object) -> None:
         self.shown = False
-        messages.show_status("")
+        console.show_status("")
 
     def advance(self, under_way: float = 0) -> None:
         """Count a step as done."""
@@ -43,7 +43,7 @@ class Progress:
             self._drawn = now
             share = min(1.0, (self._done + under_way) / self._total)
             # A line that wrapped could not be drawn over.
-            messages.show_status(self._line(share, now - self._started)[: _columns() - 1])
+            console.show_status(self._line(share, now - self._started)[: _columns() - 1])
 
     def _line(self, share: float, elapsed: float) -> str:
         parts = [f"{int(100 * share):3}% [{'#' * int(BAR_WIDTH * share):-<{BAR_WIDTH}}]"]

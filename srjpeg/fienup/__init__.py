@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.coefficients import Blocks
-from srjpeg.signs.fienup.solver import Schedule, Spectrum, cascade, dequantise
-from srjpeg.signs.method import signed_cells
+from srjpeg.base.coefficients import Blocks
+from srjpeg.fienup.solver import Schedule, Spectrum, cascade, dequantise
+from srjpeg.formats.v1.signs.method import signed_cells
 
 __all__ = ["CONTEXTS", "Schedule", "Spectrum", "cascade", "dequantise", "read_signs", "retrieve"]
 

@@ -10,9 +10,9 @@ from math import isqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg import simd
-from srjpeg.coefficients import Blocks
-from srjpeg.signs.fienup import _step
+from srjpeg.base.coefficients import Blocks
+from srjpeg.fienup import _step
+from srjpeg.native import simd
 
 Spectrum = NDArray[np.float32]
 """Dequantised DCT coefficients without a level shift, shaped like `Blocks`."""

@@ -8,10 +8,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from srjpeg import limits
-from srjpeg.binary import Buffer, Reader, Stream, numbers
-from srjpeg.dictionary import DICTIONARY
+from srjpeg.base import limits
+from srjpeg.base.bytestream import Buffer, Reader, Stream, numbers
 from srjpeg.errors import DamagedError
+from srjpeg.formats.dictionary import DICTIONARY
 
 _WINDOW_BYTES = 64 << 10
 _THOROUGH_BYTES = 256 << 10

@@ -7,17 +7,18 @@ from itertools import islice
 
 import numpy as np
 
-from srjpeg import threads, tile
-from srjpeg.binary import Buffer
-from srjpeg.coefficients import Coefficients, Layout
+from srjpeg.base import threads
+from srjpeg.base.bytestream import Buffer
+from srjpeg.base.coefficients import Coefficients, Layout
+from srjpeg.base.options import Coding, Resources
+from srjpeg.base.threads import Chore, Progress, Result
 from srjpeg.errors import DamagedError
-from srjpeg.options import Coding, Resources
-from srjpeg.signs.method import Signs
-from srjpeg.threads import Chore, Progress, Result
+from srjpeg.formats.v1 import tile_coder
+from srjpeg.formats.v1.signs.method import Signs
 
 TILE_BLOCKS = 1 << 16
 NOT_VERIFIED = "verification failed: the result does not decode to the input"
-NewTask = Callable[[Progress], tile.Task]
+NewTask = Callable[[Progress], tile_coder.Task]
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def encode(
     pictures: Sequence[Coefficients], coding: Coding, resources: Resources, *, verify: bool
 ) -> list[CodedPicture]:
     """Code each tile. With `verify`, the thread that coded a tile decodes and compares it."""
-    code = _encode_and_verify if verify else tile.encode
+    code = _encode_and_verify if verify else tile_coder.encode
     coded = iter(_encode_each(code, pictures, coding, resources))
     return [CodedPicture(p.layout, list(islice(coded, count(p.layout)))) for p in pictures]
 
@@ -56,8 +57,8 @@ def decode(
 ) -> list[Coefficients]:
     """The mirror of `encode`."""
 
-    def fill(data: Buffer, part: tile.Tile, new_task: NewTask, progress: Progress) -> None:
-        tile.decode(memoryview(data), part, new_task(progress))
+    def fill(data: Buffer, part: tile_coder.Tile, new_task: NewTask, progress: Progress) -> None:
+        tile_coder.decode(memoryview(data), part, new_task(progress))
 
     pictures = [Coefficients.zeros(picture.layout) for picture in coded]
     streams = (data for picture in coded for data in picture.tiles)
@@ -72,8 +73,8 @@ def decode(
 def sign_report(picture: Coefficients, coding: Coding, resources: Resources) -> SignReport:
     """What the signs cost in a file, and what retrieval made of them."""
 
-    def report(part: tile.Tile, task: tile.Task) -> tuple[int, list[Signs]]:
-        _, signs = tile.write(part, task)
+    def report(part: tile_coder.Tile, task: tile_coder.Task) -> tuple[int, list[Signs]]:
+        _, signs = tile_coder.write(part, task)
         return len(signs.finish()), signs.retrieved(part)
 
     sizes, parts = zip(*_encode_each(report, [picture], coding, resources), strict=True)
@@ -81,12 +82,12 @@ def sign_report(picture: Coefficients, coding: Coding, resources: Resources) -> 
 
 
 def _encode_each(
-    code: Callable[[tile.Tile, tile.Task], Result],
+    code: Callable[[tile_coder.Tile, tile_coder.Task], Result],
     pictures: Sequence[Coefficients],
     coding: Coding,
     resources: Resources,
 ) -> list[Result]:
-    def run(part: tile.Tile, new_task: NewTask, progress: Progress) -> Result:
+    def run(part: tile_coder.Tile, new_task: NewTask, progress: Progress) -> Result:
         return code(part, new_task(progress))
 
     chores = [
@@ -98,7 +99,7 @@ def _encode_each(
 
 def _cut(
     pictures: Sequence[Coefficients], coding: Coding, resources: Resources
-) -> Iterator[tuple[tile.Tile, NewTask]]:
+) -> Iterator[tuple[tile_coder.Tile, NewTask]]:
     for picture in pictures:
         layout, tiles = picture.layout, count(picture.layout)
         # The solver has threads of its own, for the cores that the main picture leaves idle.
@@ -107,20 +108,22 @@ def _cut(
             top, bottom = (layout.mcu_rows * i // tiles for i in (index, index + 1))
             planes = zip(layout.components, picture.planes, strict=True)
             part = [plane[top * c.vertical : bottom * c.vertical] for c, plane in planes]
-            yield part, partial(tile.Task, layout.components, coding, jobs)
+            yield part, partial(tile_coder.Task, layout.components, coding, jobs)
 
 
-def _cost_to_encode(part: tile.Tile) -> int:
+def _cost_to_encode(part: tile_coder.Tile) -> int:
     """Time goes with the non-zeros, of which every eighth row of blocks tells enough."""
     return 1 + sum(int(np.count_nonzero(blocks[::8])) for blocks in part)
 
 
-def _encode_and_verify(original: tile.Tile, task: tile.Task) -> bytes:
-    data = tile.encode(original, replace(task, progress=lambda share: task.progress(share / 2)))
+def _encode_and_verify(original: tile_coder.Tile, task: tile_coder.Task) -> bytes:
+    data = tile_coder.encode(
+        original, replace(task, progress=lambda share: task.progress(share / 2))
+    )
     checking = replace(task, progress=lambda share: task.progress((1 + share) / 2))
     decoded = [np.empty_like(blocks) for blocks in original]
     try:
-        tile.decode(memoryview(data), decoded, checking)
+        tile_coder.decode(memoryview(data), decoded, checking)
         same = all(map(np.array_equal, original, decoded))
     except DamagedError:
         same = False

@@ -1,7 +1,8 @@
 """JPEG bytes <-> coefficients, plus a recipe that rebuilds the very same bytes from them."""
 
-from srjpeg import limits
-from srjpeg.coefficients import Coefficients, Layout
+from srjpeg.base import limits
+from srjpeg.base.coefficients import Coefficients, Layout
+from srjpeg.base.options import DEFAULT_MAX_PIXELS
 from srjpeg.errors import UnsupportedError
 from srjpeg.jpeg import precision
 from srjpeg.jpeg.embedded import padded_pixels
@@ -11,7 +12,6 @@ from srjpeg.jpeg.parsing import CannotModel, Size
 from srjpeg.jpeg.recipe import Recipe
 from srjpeg.jpeg.splitting import Split, split
 from srjpeg.jpeg.standard import standard_jpeg
-from srjpeg.options import DEFAULT_MAX_PIXELS
 
 __all__ = [
     "CannotModel",

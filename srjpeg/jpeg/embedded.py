@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, takewhile
 
-from srjpeg import limits
+from srjpeg.base import limits
 from srjpeg.jpeg import markers
 from srjpeg.jpeg.markers import EOI, Segment
 from srjpeg.jpeg.parsing import CannotModel, Parsed, parse

@@ -4,8 +4,8 @@ import base64
 import io
 from collections.abc import Callable, Iterator
 
-from srjpeg.binary import Buffer, Stream
-from srjpeg.coefficients import Coefficients
+from srjpeg.base.bytestream import Buffer, Stream
+from srjpeg.base.coefficients import Coefficients
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import huffman, markers, precision, scans, tables
 from srjpeg.jpeg.markers import DHT, DRI, SOS

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from srjpeg import limits
-from srjpeg.coefficients import Component, Layout
+from srjpeg.base import limits
+from srjpeg.base.coefficients import Component, Layout
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import huffman, tables
 from srjpeg.jpeg.markers import DQT, SOF_PROGRESSIVE

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from srjpeg import limits
-from srjpeg.coefficients import Coefficients
+from srjpeg.base import limits
+from srjpeg.base.coefficients import Coefficients
 from srjpeg.container import Reason
 from srjpeg.errors import DamagedError, TooLargeError
 from srjpeg.jpeg import huffman, markers, scans, tables

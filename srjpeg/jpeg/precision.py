@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.coefficients import ZIGZAG, Coefficients, Layout
+from srjpeg.base.coefficients import ZIGZAG, Coefficients, Layout
 from srjpeg.jpeg.outline import Outline
 
 

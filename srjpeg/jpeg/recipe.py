@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from srjpeg import limits
-from srjpeg.binary import Buffer, Reader, numbers, sized
+from srjpeg.base import limits
+from srjpeg.base.bytestream import Buffer, Reader, numbers, sized
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import tables
 from srjpeg.jpeg.markers import DHT, DQT, DRI, HUFFMAN_FRAMES, SOS

@@ -10,8 +10,8 @@ from itertools import accumulate, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.binary import Buffer, Reader
-from srjpeg.coefficients import ZIGZAG
+from srjpeg.base.bytestream import Buffer, Reader
+from srjpeg.base.coefficients import ZIGZAG
 from srjpeg.jpeg.scans import Job, Mode, Notes
 
 EOB, ZRL = 0x00, 0xF0

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.binary import Buffer
-from srjpeg.coefficients import Blocks, Coefficients, Layout
+from srjpeg.base.bytestream import Buffer
+from srjpeg.base.coefficients import Blocks, Coefficients, Layout
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import _scan, huffman
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from srjpeg import limits, sniff
-from srjpeg.binary import Buffer
-from srjpeg.coefficients import Coefficients
+from srjpeg.base import limits, sniff
+from srjpeg.base.bytestream import Buffer
+from srjpeg.base.coefficients import Coefficients
 from srjpeg.jpeg import precision, scans, tables
 from srjpeg.jpeg.embedded import Finder
 from srjpeg.jpeg.markers import DHT

@@ -2,8 +2,8 @@
 
 import io
 
-from srjpeg.binary import Stream
-from srjpeg.coefficients import ZIGZAG, Coefficients
+from srjpeg.base.bytestream import Stream
+from srjpeg.base.coefficients import ZIGZAG, Coefficients
 from srjpeg.jpeg.huffman import AC
 from srjpeg.jpeg.joining import join
 from srjpeg.jpeg.markers import DHT, DQT, EOI, SOF_BASELINE, SOI

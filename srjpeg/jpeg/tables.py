@@ -8,10 +8,10 @@ from functools import cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from srjpeg.coefficients import ZIGZAG
+from srjpeg.base.coefficients import ZIGZAG
+from srjpeg.base.quant_tables import quantisation_steps
 from srjpeg.jpeg import huffman
 from srjpeg.jpeg.markers import DHT, DQT
-from srjpeg.quality import quantisation_steps
 
 SLOTS = (0x00, 0x01, 0x02, 0x03, 0x10, 0x11, 0x12, 0x13)
 _WIDE = 0x10  # in a quantisation table's first byte

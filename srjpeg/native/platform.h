@@ -8,7 +8,7 @@
 #define SRJ_NEON 1
 #endif
 
-/* The position of a kernel's name in srjpeg.simd.KERNELS. */
+/* The position of a kernel's name in srjpeg.native.simd.KERNELS. */
 enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_AVX512_VNNI, KERNEL_COUNT };
 
 #define SRJ_PRAGMA(text) _Pragma(#text)

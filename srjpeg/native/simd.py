@@ -2,8 +2,8 @@
 
 import os
 
-from srjpeg import _cpu
 from srjpeg.errors import UnsupportedError
+from srjpeg.native import _cpu
 
 KERNELS = ("scalar", "avx2", "avx512", "neon", "avx512vnni")  # in the order of native/platform.h
 

@@ -1,7 +1,7 @@
 """Images <-> coefficients. Importing this imports Pillow."""
 
-from srjpeg.pixels.opening import is_image
-from srjpeg.pixels.reading import Picture, read, read_samples
-from srjpeg.pixels.writing import can_export, export, show
+from srjpeg.pixels.loader import is_image
+from srjpeg.pixels.output import can_export, export, show
+from srjpeg.pixels.pipeline import Picture, read, read_samples
 
 __all__ = ["Picture", "can_export", "export", "is_image", "read", "read_samples", "show"]

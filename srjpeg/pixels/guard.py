@@ -17,7 +17,7 @@ from typing import Any
 
 from PIL import Image, PngImagePlugin
 
-from srjpeg import limits
+from srjpeg.base import limits
 from srjpeg.errors import TooLargeError
 
 MAX_PNG_TEXT_BYTES = 32 << 20  # Pillow stops at 1 MB, which printers' colour profiles exceed

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 
+from srjpeg.base.sniff import find_soi, is_jpeg
 from srjpeg.errors import DamagedError, SrjpegError, TooLargeError, UnsupportedError
 from srjpeg.pixels import depth, foreign, guard, png
-from srjpeg.sniff import find_soi, is_jpeg
 
 MAX_SIDE = 65_500  # libjpeg's
 

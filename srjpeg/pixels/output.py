@@ -10,7 +10,7 @@ from PIL import Image
 from srjpeg.errors import SrjpegError, UnsupportedError
 from srjpeg.pixels import colour, exif, segments
 from srjpeg.pixels.guard import check_pixels, guarded
-from srjpeg.pixels.opening import MAX_SIDE, from_first_marker
+from srjpeg.pixels.loader import MAX_SIDE, from_first_marker
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from srjpeg.coefficients import Coefficients
-from srjpeg.options import DEFAULT_QUALITY, Options
+from srjpeg.base.coefficients import Coefficients
+from srjpeg.base.options import DEFAULT_QUALITY, Options
 from srjpeg.pixels import colour, exif, segments, transform
 from srjpeg.pixels.guard import guarded
-from srjpeg.pixels.opening import Frame, Source, open_frame
+from srjpeg.pixels.loader import Frame, Source, open_frame
 from srjpeg.pixels.orientation import Upright
 from srjpeg.pixels.raster import Raster
 

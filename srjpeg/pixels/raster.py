@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from srjpeg.pixels import colour, depth, png
-from srjpeg.pixels.opening import Frame
+from srjpeg.pixels.loader import Frame
 from srjpeg.pixels.transform import Box, Samples, windows
 
 _GRAY_MODES = ("1", "L", "LA", "La", "I", "I;16", "I;16B", "I;16L", "I;16N", "F")

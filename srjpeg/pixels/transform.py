@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg import simd
-from srjpeg.coefficients import Blocks, Coefficients, Component, Layout
+from srjpeg.base.coefficients import Blocks, Coefficients, Component, Layout
+from srjpeg.base.quant_tables import quantisation_steps
+from srjpeg.native import simd
 from srjpeg.pixels import _transform
-from srjpeg.quality import quantisation_steps
 
 Box = tuple[int, int, int, int]
 """Left, top, right and bottom, in pixels."""

@@ -3,7 +3,7 @@ import io
 import pytest
 from PIL import Image
 
-from srjpeg.quality import quantisation_steps
+from srjpeg.base.quant_tables import quantisation_steps
 
 
 def test_tables_match_libjpeg_at_every_quality():

@@ -3,7 +3,7 @@ import io
 import pytest
 from PIL import Image
 
-from srjpeg import sniff
+from srjpeg.base import sniff
 
 START = b"\xff\xd8\xff\xe0\0\x10JFIF"
 

@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
-from srjpeg.options import Resources
-from srjpeg.threads import Chore, run_all
+from srjpeg.base.options import Resources
+from srjpeg.base.threads import Chore, run_all
 
 
 def test_the_costliest_start_first_and_results_keep_their_order():

@@ -9,7 +9,7 @@ import pytest
 
 import srjpeg
 from srjpeg import codec
-from srjpeg.cli import renaming, writing
+from srjpeg.cli.files import atomic, syscalls
 
 # Root may write anywhere. Without its capabilities it is a plain owner of these files.
 DROP_CAPABILITIES = """
@@ -28,16 +28,16 @@ def file_system(request, monkeypatch):
         raise OSError(errno.EPERM, os.strerror(errno.EPERM))
 
     if request.param != "unnamed files":
-        monkeypatch.setattr(writing, "_open_unnamed", lambda *_: None)
+        monkeypatch.setattr(atomic, "_open_unnamed", lambda *_: None)
     if request.param in ("exclusive rename", "none"):
         monkeypatch.setattr(os, "link", no_links)
     if request.param == "none":
-        monkeypatch.setattr(renaming, "_renamed_by_system", lambda *_: False)
+        monkeypatch.setattr(syscalls, "_renamed_by_system", lambda *_: False)
 
 
 @pytest.mark.parametrize("replace", [False, True])
 def test_file_has_no_name_until_it_is_whole(file_system, files, replace):
-    with writing.new_file("out", replace=replace) as file:
+    with atomic.new_file("out", replace=replace) as file:
         file.write(b"whole")
         file.flush()
         assert not os.path.exists("out")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from srjpeg.cli import cluster
-from srjpeg.cli.encode import Encoding
-from srjpeg.cli.task import Task
-from srjpeg.options import Options, Resources
+from srjpeg.base.options import Options, Resources
+from srjpeg.cli.batch import cluster
+from srjpeg.cli.batch.task import Task
+from srjpeg.cli.commands.encode import Encoding
 
 pytest.importorskip("distributed")
 

@@ -8,7 +8,7 @@ import pytest
 
 import srjpeg
 from srjpeg import codec
-from srjpeg.cli import reading
+from srjpeg.cli.files import source
 
 
 def test_rm_leaves_only_outputs_both_ways(cli, library, files):
@@ -128,7 +128,7 @@ def overwrite_keeping_size_and_time(path):
 @pytest.mark.parametrize(
     ("module", "step", "outputs"),
     [
-        (reading.Attributes, "of", []),
+        (source.Attributes, "of", []),
         (codec, "encode", []),
         (os, "fsync", ["a.jpg.srj"]),
     ],

@@ -15,7 +15,7 @@ NAMED_TEMPORARIES = """
 # code that no signal ends, as a long kernel would.
 STALL = """
     import ctypes, os, pathlib
-    from srjpeg.cli.attributes import Attributes
+    from srjpeg.cli.files.attributes import Attributes
     written = []
     def stall(*_):
         if written:

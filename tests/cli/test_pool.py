@@ -4,7 +4,7 @@ import signal
 import pytest
 
 from srjpeg import codec
-from srjpeg.cli import pool
+from srjpeg.cli.batch import pool
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])

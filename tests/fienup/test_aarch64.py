@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from srjpeg import simd
-from srjpeg.signs.fienup import _step
+from srjpeg.fienup import _step
+from srjpeg.native import simd
 
 COMPILER, EMULATOR = "aarch64-linux-gnu-gcc", "qemu-aarch64"
 HERE = Path(__file__).parent
-ROOT = HERE.parents[2]
+ROOT = HERE.parents[1]
 ROWS, COLUMNS, STEPS = 3, 11, 3
 
 pytestmark = pytest.mark.skipif(
@@ -26,7 +26,7 @@ pytestmark = pytest.mark.skipif(
 def program(tmp_path_factory):
     pytest.importorskip("setuptools")
     flags = runpy.run_path(ROOT / "scripts" / "build_kernels.py")["GCC_FLAGS"]
-    package, built = ROOT / "srjpeg" / "signs" / "fienup", tmp_path_factory.mktemp("arm") / "run"
+    package, built = ROOT / "srjpeg" / "fienup", tmp_path_factory.mktemp("arm") / "run"
     sources = [HERE / "run_steps.c", *package.glob("step*.c")]
     includes = [f"-I{package}", f"-I{ROOT / 'srjpeg' / 'native'}"]
     command = [COMPILER, *flags, "-Werror", "-static", *includes, *sources, "-lm", "-o", built]

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from srjpeg import entropy, simd
+from srjpeg import fienup
 from srjpeg.analysis import reference
 from srjpeg.analysis.settings import Quantiser
 from srjpeg.analysis.subject import prepare
-from srjpeg.signs import fienup
-from srjpeg.signs.fienup import _step
-from srjpeg.signs.method import signed_cells
+from srjpeg.fienup import _step
+from srjpeg.formats.v1 import entropy
+from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.native import simd
 
 STEPS = tuple(range(2, 66))
 

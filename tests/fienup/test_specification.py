@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from srjpeg.signs import fienup
+from srjpeg import fienup
 
 F = np.float32
 T = F([

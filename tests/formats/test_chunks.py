@@ -5,11 +5,12 @@ import struct
 import numpy as np
 import pytest
 
-from srjpeg import compression, limits
-from srjpeg.binary import Reader
-from srjpeg.compression import Chunk, Method
-from srjpeg.dictionary import DICTIONARY
+from srjpeg.base import limits
+from srjpeg.base.bytestream import Reader
 from srjpeg.errors import DamagedError
+from srjpeg.formats import chunks as compression
+from srjpeg.formats.chunks import Chunk, Method
+from srjpeg.formats.dictionary import DICTIONARY
 
 NOISE = random.Random(1).randbytes(600_000)
 TEXT = b" ".join(b"%d" % number**2 for number in range(20_000))

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from srjpeg import DamagedError, jpeg, tile, tiles
-from srjpeg.coefficients import Coefficients, Component, Layout
-from srjpeg.entropy.numbers import split_prefixed
-from srjpeg.options import SIGN_METHODS, Coding, Resources
+from srjpeg import DamagedError, jpeg
+from srjpeg.base.coefficients import Coefficients, Component, Layout
+from srjpeg.base.options import SIGN_METHODS, Coding, Resources
+from srjpeg.formats import tiling
+from srjpeg.formats.v1 import tile_coder
+from srjpeg.formats.v1.entropy.numbers import split_prefixed
 
 ALONE = Resources(jobs=1)
 DEFAULT = Coding()
@@ -36,11 +38,11 @@ def same(a, b):
 
 
 def encode(picture, coding=DEFAULT, resources=ALONE, verify=False):
-    return tiles.encode([picture], coding, resources, verify=verify)[0].tiles
+    return tiling.encode([picture], coding, resources, verify=verify)[0].tiles
 
 
 def decodes_to(picture, coded, coding=DEFAULT, resources=ALONE):
-    (decoded,) = tiles.decode([tiles.CodedPicture(picture.layout, coded)], coding, resources)
+    (decoded,) = tiling.decode([tiling.CodedPicture(picture.layout, coded)], coding, resources)
     return same(decoded, picture)
 
 
@@ -63,7 +65,7 @@ def test_the_longest_sides_come_back(size):
 
 
 def test_tiles_do_not_depend_on_threads_or_on_each_other(photo, monkeypatch):
-    monkeypatch.setattr(tiles, "TILE_BLOCKS", 1500)
+    monkeypatch.setattr(tiling, "TILE_BLOCKS", 1500)
     coded = encode(photo)
     assert len(coded) == 4
     assert encode(photo, resources=Resources(jobs=3), verify=True) == coded
@@ -76,11 +78,11 @@ def test_tiles_do_not_depend_on_threads_or_on_each_other(photo, monkeypatch):
 
 
 def test_pictures_that_share_threads_are_coded_as_each_is_alone(photo, monkeypatch):
-    monkeypatch.setattr(tiles, "TILE_BLOCKS", 1500)
+    monkeypatch.setattr(tiling, "TILE_BLOCKS", 1500)
     pictures = [random_picture(np.random.default_rng(0)), photo]
-    coded = tiles.encode(pictures, DEFAULT, Resources(jobs=3), verify=False)
+    coded = tiling.encode(pictures, DEFAULT, Resources(jobs=3), verify=False)
     assert [picture.tiles for picture in coded] == list(map(encode, pictures))
-    decoded = tiles.decode(coded, DEFAULT, Resources(jobs=3))
+    decoded = tiling.decode(coded, DEFAULT, Resources(jobs=3))
     for ours, original in zip(decoded, pictures, strict=True):
         assert same(ours, original)
 
@@ -97,14 +99,16 @@ def test_magnitudes_cost_the_same_bytes_under_every_sign_method(photo):
 
 
 def test_learned_retrieval_gets_most_signs_right(photo):
-    report = tiles.sign_report(photo, Coding(), ALONE)
+    report = tiling.sign_report(photo, Coding(), ALONE)
     luma = photo.planes[0][..., 1:]
     assert 0.7 < (report.negative[0][..., 1:] == (luma < 0))[luma != 0].mean() < 0.9
 
 
 def test_verification_catches_a_tile_that_decodes_to_something_else(photo, monkeypatch):
-    honest = tile.encode
-    monkeypatch.setattr(tile, "encode", lambda planes, task: honest([-p for p in planes], task))
+    honest = tile_coder.encode
+    monkeypatch.setattr(
+        tile_coder, "encode", lambda planes, task: honest([-p for p in planes], task)
+    )
     with pytest.raises(DamagedError, match="verification failed"):
         encode(photo, verify=True)
 

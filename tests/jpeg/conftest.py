@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 
 from srjpeg import jpeg
-from srjpeg.binary import Stream
+from srjpeg.base.bytestream import Stream
 from srjpeg.jpeg import recipe as recipes
 
 SCAN_ORDER = [

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from srjpeg import limits
+from srjpeg.base import limits
 from srjpeg.jpeg.recipe import Copy, Embed
 
 SIZES = [(96, 64), (200, 120)]

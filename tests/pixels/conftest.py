@@ -7,7 +7,7 @@ import pytest
 from PIL import Image, ImageCms
 
 from srjpeg import pixels
-from srjpeg.options import Options
+from srjpeg.base.options import Options
 
 FINEST = {"quality": 100, "subsampling": "444"}
 

@@ -10,8 +10,8 @@ from PIL import Image, TiffImagePlugin
 
 import srjpeg
 from srjpeg import pixels
+from srjpeg.base.options import Resources
 from srjpeg.errors import DamagedError, SrjpegError, TooLargeError, UnsupportedError
-from srjpeg.options import Resources
 from srjpeg.pixels.guard import guarded
 
 HEIC = b"\0\0\0\x18ftypheic\0\0\0\0mif1heic"

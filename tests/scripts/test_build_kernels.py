@@ -19,7 +19,7 @@ def test_a_missing_build_tool_is_named_with_what_to_install(testdata, tmp_path, 
     if script:
         compiler.write_text(script)
         compiler.chmod(0o755)
-    setup = [sys.executable, "-c", "import setuptools; setuptools.setup()"]
+    setup = [sys.executable, "setup.py"]
     build = subprocess.run(
         [*setup, "build_ext", "--build-lib", tmp_path, "--build-temp", tmp_path],
         cwd=testdata.parent,

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from srjpeg.model import file
-from srjpeg.model.network import Pass
+from srjpeg.formats.v1.model import file
+from srjpeg.formats.v1.model.network import Pass
 
 ROOT = Path(__file__).parents[2]
 

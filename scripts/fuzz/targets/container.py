@@ -9,10 +9,11 @@ import zlib
 from collections.abc import Iterator
 
 from scripts.fuzz import samples
-from srjpeg import body, codec, container
-from srjpeg.binary import numbers
+from srjpeg import codec, container
+from srjpeg.base.bytestream import numbers
+from srjpeg.base.options import Coding, Options, Resources
 from srjpeg.errors import SrjpegError
-from srjpeg.options import Coding, Options, Resources
+from srjpeg.formats.v1 import body
 
 KERNELS = ("srjpeg.jpeg._scan",)
 SIGNATURE = container.MAGIC + bytes([container.FORMAT_VERSION])

@@ -7,12 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from scripts.fuzz import samples
-from srjpeg import jpeg, simd, tiles
-from srjpeg.coefficients import Coefficients, Component, Layout
+from srjpeg import jpeg
+from srjpeg.base.coefficients import Coefficients, Component, Layout
+from srjpeg.base.options import SIGN_METHODS, Coding, Resources
 from srjpeg.errors import DamagedError
-from srjpeg.options import SIGN_METHODS, Coding, Resources
+from srjpeg.formats import tiling
+from srjpeg.native import simd
 
-KERNELS = ("srjpeg.model._kernel", "srjpeg.entropy._bins", "srjpeg.signs.fienup._step")
+KERNELS = (
+    "srjpeg.formats.v1.model._kernel",
+    "srjpeg.formats.v1.entropy._bins",
+    "srjpeg.fienup._step",
+)
 SETTINGS = 12
 ALONE = Resources(jobs=1)
 
@@ -23,7 +29,7 @@ def seeds() -> Iterator[bytes]:
         for shape in (bytes([2, 1, 0, 0, 0, 0, 0]), bytes([1, 0, 2, 5, 0, 0, 0])):
             settings = bytes([method, method]) + shape + bytes([3, 1])
             picture = _picture(_layout(settings), values)
-            (coded,) = tiles.encode([picture], _coding(settings), ALONE, verify=False)
+            (coded,) = tiling.encode([picture], _coding(settings), ALONE, verify=False)
             yield settings + b"\0" + values
             yield settings + b"\1" + coded.tiles[0]
 
@@ -37,9 +43,9 @@ def run(data: bytes) -> None:
     if settings[11] % 2:
         # A tile's checksum is compared last, so a wrong one keeps no kernel from running.
         with contextlib.suppress(DamagedError):
-            tiles.decode([tiles.CodedPicture(layout, [rest])], coding, ALONE)
+            tiling.decode([tiling.CodedPicture(layout, [rest])], coding, ALONE)
     else:
-        tiles.encode([_picture(layout, rest)], coding, ALONE, verify=True)
+        tiling.encode([_picture(layout, rest)], coding, ALONE, verify=True)
 
 
 def _coding(settings: bytes) -> Coding:

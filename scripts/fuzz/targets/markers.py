@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from scripts.fuzz import samples
 from srjpeg import jpeg
-from srjpeg.binary import Stream
+from srjpeg.base.bytestream import Stream
 from srjpeg.jpeg import recipe as recipes
 
 KERNELS = ("srjpeg.jpeg._scan",)

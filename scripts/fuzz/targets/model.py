@@ -11,15 +11,17 @@ from functools import cache
 import numpy as np
 
 from scripts.fuzz import samples
-from srjpeg import jpeg, magnitudes, simd
-from srjpeg.coefficients import Coefficients
-from srjpeg.entropy.decisions import Reader, Writer
+from srjpeg import jpeg
+from srjpeg.base.coefficients import Coefficients
+from srjpeg.base.options import DEFAULT_MODEL
 from srjpeg.errors import DamagedError
-from srjpeg.model import engine, file
-from srjpeg.model.network import Model, Network, Pass
-from srjpeg.options import DEFAULT_MODEL
+from srjpeg.formats.v1 import magnitudes
+from srjpeg.formats.v1.entropy.decisions import Reader, Writer
+from srjpeg.formats.v1.model import engine, file
+from srjpeg.formats.v1.model.network import Model, Network, Pass
+from srjpeg.native import simd
 
-KERNELS = ("srjpeg.model._kernel",)
+KERNELS = ("srjpeg.formats.v1.model._kernel",)
 PATCH = struct.Struct("<BBHi")  # network, array, item, value
 BODY_PATCH = struct.Struct("<IB")  # offset, value
 

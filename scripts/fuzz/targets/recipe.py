@@ -8,8 +8,8 @@ import numpy as np
 
 from scripts.fuzz import samples
 from srjpeg import jpeg
-from srjpeg.binary import Stream
-from srjpeg.coefficients import Coefficients, Layout
+from srjpeg.base.bytestream import Stream
+from srjpeg.base.coefficients import Coefficients, Layout
 from srjpeg.errors import SrjpegError
 from srjpeg.jpeg import recipe as recipes
 

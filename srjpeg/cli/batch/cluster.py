@@ -9,11 +9,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from srjpeg.cli import messages
-from srjpeg.cli.executor import WAKE_SECONDS, Events
-from srjpeg.cli.task import Existing, Outcome, Task, Work, attempt
+from srjpeg.base.options import Resources
+from srjpeg.cli import console
+from srjpeg.cli.batch.executor import WAKE_SECONDS, Events
+from srjpeg.cli.batch.task import Existing, Outcome, Task, Work, attempt
 from srjpeg.errors import SrjpegError
-from srjpeg.options import Resources
 
 CONNECT_SECONDS = 10
 WORKERLESS_SECONDS = 60
@@ -57,7 +57,7 @@ class Cluster:
             try:
                 client = connect(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
             except Exception as error:
-                raise self._error(f"cannot be reached: {messages.first_line(error)}") from error
+                raise self._error(f"cannot be reached: {console.first_line(error)}") from error
             try:
                 yield client
             except OSError as error:
@@ -87,7 +87,7 @@ class Cluster:
         try:
             outcome: Outcome = future.result(timeout=WORKERLESS_SECONDS)
         except Exception as error:
-            return Outcome(error=f"failed on the cluster: {messages.first_line(error)}")
+            return Outcome(error=f"failed on the cluster: {console.first_line(error)}")
         finally:
             future.release()
         return outcome

@@ -7,9 +7,9 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from srjpeg.base.options import Resources
 from srjpeg.cli import progress
-from srjpeg.cli.task import Outcome, Task, Work, attempt
-from srjpeg.options import Resources
+from srjpeg.cli.batch.task import Outcome, Task, Work, attempt
 
 WAKE_SECONDS = 0.2
 """No wait is longer, because Python notices a signal only between waits on some systems."""

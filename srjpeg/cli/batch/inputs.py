@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 
 import click
 
-from srjpeg.cli import messages, writing
-from srjpeg.cli.task import STANDARD_STREAM, Task
+from srjpeg.cli import console
+from srjpeg.cli.batch.task import STANDARD_STREAM, Task
+from srjpeg.cli.files import atomic
 
 Wanted = Callable[[str], bool]
 """Whether a command takes a regular file that it met in a folder."""
@@ -56,9 +57,9 @@ class Walk:
                 else:
                     inputs.passed_over += 1
                     if self.verbose:
-                        messages.report(path, "skipped")
+                        console.report(path, "skipped")
             except OSError as failure:
-                inputs.tasks.append(_failed(path, messages.cause(failure)))
+                inputs.tasks.append(_failed(path, console.cause(failure)))
 
     def _task(self, path: str, below: str) -> Task:
         task = Task(path)
@@ -69,7 +70,7 @@ class Walk:
         except click.UsageError:
             raise
         except Exception as error:
-            task.fail(messages.cause(error))
+            task.fail(console.cause(error))
         return task
 
 
@@ -89,7 +90,7 @@ def _entries(top: str) -> Iterator[tuple[str, OSError | None]]:
             continue
         folders += (os.path.join(folder, name) for name, nested in reversed(names) if nested)
         for name, nested in names:
-            if not nested and not writing.is_temporary(name):
+            if not nested and not atomic.is_temporary(name):
                 yield os.path.join(folder, name), None
 
 

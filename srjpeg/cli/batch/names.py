@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 
-from srjpeg.cli.task import STANDARD_STREAM
+from srjpeg.cli.batch.task import STANDARD_STREAM
 
 SUFFIX = ".srj"
 JPEG_EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import click
 
-from srjpeg.cli import naming, planning, writing
-from srjpeg.cli.batch import Batch
-from srjpeg.cli.task import STANDARD_STREAM, Existing, Task
-from srjpeg.cli.walking import Inputs, Walk, Wanted
+from srjpeg.cli.batch import names, planning
+from srjpeg.cli.batch.inputs import Inputs, Walk, Wanted
+from srjpeg.cli.batch.runner import Batch
+from srjpeg.cli.batch.task import STANDARD_STREAM, Existing, Task
+from srjpeg.cli.files import atomic
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Destination:
         """The inputs, and the output if there is a named one."""
         output = None
         if self.output_dir is None and not batch.recursive:
-            arguments, output = naming.split_output(arguments, is_output)
+            arguments, output = names.split_output(arguments, is_output)
         if arguments == (STANDARD_STREAM,):
             if self.output_dir is not None:
                 raise click.UsageError("stdin has no name to give its output in -o; name an output")
@@ -73,4 +74,4 @@ class Destination:
         if output == STANDARD_STREAM and batch.json:
             raise click.UsageError("--json and the output cannot share stdout")
         if output == STANDARD_STREAM and sys.stdout is not None and sys.stdout.isatty():
-            raise click.UsageError(writing.TERMINAL_REFUSAL)
+            raise click.UsageError(atomic.TERMINAL_REFUSAL)

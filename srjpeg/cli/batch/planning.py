@@ -7,8 +7,9 @@ from collections.abc import Hashable
 
 import click
 
-from srjpeg.cli import messages, writing
-from srjpeg.cli.task import STANDARD_STREAM, Existing, Outcome, Task
+from srjpeg.cli import console
+from srjpeg.cli.batch.task import STANDARD_STREAM, Existing, Outcome, Task
+from srjpeg.cli.files import atomic
 
 
 def check_outputs(tasks: list[Task], policy: Existing, *, remove: bool, ask: bool) -> None:
@@ -17,19 +18,19 @@ def check_outputs(tasks: list[Task], policy: Existing, *, remove: bool, ask: boo
     _refuse_shared_outputs(planned)
     inputs = {_identity(task.input, stream=0) for task in tasks} - {None}
     for task, output in planned:
-        if policy is Existing.KEEP and writing.is_taken(output):
+        if policy is Existing.KEEP and atomic.is_taken(output):
             _keep(task, output, remove=remove)
         elif _identity(output, stream=1) in inputs:
             task.fail(f"the output, {_shown(output)}, is an input, and is never replaced")
         elif output != STANDARD_STREAM and os.path.isdir(output):
             task.fail(f"the output, {output}, is a folder; -o writes into one")
-        elif writing.is_taken(output):
+        elif atomic.is_taken(output):
             # Only a file seen now is ever replaced. One that turns up later may be another
             # task's output, on a file system that takes two different names for the same.
             if policy is Existing.REPLACE or (ask and _user_agrees(output)):
                 task.existing = Existing.REPLACE
             else:
-                task.fail(writing.already_exists(output))
+                task.fail(atomic.already_exists(output))
     if remove:
         _skip_links_to_inputs(tasks)
 
@@ -85,9 +86,9 @@ def _skip_links_to_inputs(tasks: list[Task]) -> None:
 
 
 def _user_agrees(output: str) -> bool:
-    if not (messages.on_terminal() and sys.stdin and sys.stdin.isatty()):
+    if not (console.on_terminal() and sys.stdin and sys.stdin.isatty()):
         return False
-    return click.confirm(f"srjpeg: {messages.printable(output)} exists; replace it?", err=True)
+    return click.confirm(f"srjpeg: {console.printable(output)} exists; replace it?", err=True)
 
 
 def _shown(output: str) -> str:

@@ -17,10 +17,11 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any
 
-from srjpeg.cli import executor, interrupts
-from srjpeg.cli.executor import Events, News
-from srjpeg.cli.task import Outcome, Task, Work
-from srjpeg.options import Resources, all_cores
+from srjpeg.base.options import Resources, all_cores
+from srjpeg.cli import interrupts
+from srjpeg.cli.batch import executor
+from srjpeg.cli.batch.executor import Events, News
+from srjpeg.cli.batch.task import Outcome, Task, Work
 
 # A forked worker is ready at once, but only on Linux is it safe to fork without an exec.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from srjpeg.cli import messages
-from srjpeg.cli.task import STANDARD_STREAM, Outcome, Task
+from srjpeg.cli import console
+from srjpeg.cli.batch.task import STANDARD_STREAM, Outcome, Task
 
 
 @dataclass
@@ -29,26 +29,26 @@ class Report:
             self._before += outcome.input_bytes or 0
             self._after += outcome.output_bytes or 0
         for notice in outcome.notices if self.notices else ():
-            messages.report(task.input, notice)
+            console.report(task.input, notice)
         if outcome.error is not None:
-            messages.report(task.input, outcome.error)
+            console.report(task.input, outcome.error)
         elif self.successes:
-            messages.report(task.input, _success(task, outcome))
+            console.report(task.input, _success(task, outcome))
         if self.json:
-            messages.print_json(_record(task, outcome))
+            console.print_json(_record(task, outcome))
 
     def summary(self, tasks: int, passed_over: int) -> str:
         counts = self._counts + Counter(skipped=passed_over)
         parts = [f"{counts[word]:,} {word}" for word in ("lossless", "lossy", "skipped", "failed")]
         if unfinished := tasks - self._counts.total():
             parts.append(f"{unfinished:,} not done")
-        clauses = [f"{messages.plural(tasks + passed_over, 'file')}: {', '.join(parts)}"]
+        clauses = [f"{console.plural(tasks + passed_over, 'file')}: {', '.join(parts)}"]
         if self._after:
             clauses.append(_sizes(self._before, self._after))
         elif self._before:
-            clauses.append(f"{messages.size(self._before)} verified")
+            clauses.append(f"{console.size(self._before)} verified")
         if self._removed:
-            clauses.append(f"{messages.plural(self._removed, 'input')} deleted")
+            clauses.append(f"{console.plural(self._removed, 'input')} deleted")
         return "; ".join(clauses)
 
 
@@ -72,7 +72,7 @@ def _success(task: Task, outcome: Outcome) -> str:
 
 
 def _sizes(before: int, after: int) -> str:
-    sizes = f"{messages.size(before)} -> {messages.size(after)}"
+    sizes = f"{console.size(before)} -> {console.size(after)}"
     return f"{sizes}, {1 - after / before:.1%} saved" if after < before else sizes
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import click
 
-from srjpeg.cli import messages
-from srjpeg.cli.executor import Executor, InProcess
+from srjpeg.base.options import Resources, all_cores
+from srjpeg.cli import console
+from srjpeg.cli.batch.executor import Executor, InProcess
+from srjpeg.cli.batch.inputs import Inputs
+from srjpeg.cli.batch.report import Report
+from srjpeg.cli.batch.task import STANDARD_STREAM, Outcome, Task, Work
 from srjpeg.cli.progress import Progress
-from srjpeg.cli.reporting import Report
-from srjpeg.cli.task import STANDARD_STREAM, Outcome, Task, Work
-from srjpeg.cli.walking import Inputs
-from srjpeg.options import Resources, all_cores
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,13 @@ class Batch:
         report = Report(
             json=self.json,
             notices=not self.quiet,
-            successes=not self.quiet and (self.verbose or (not many and messages.on_terminal())),
+            successes=not self.quiet and (self.verbose or (not many and console.on_terminal())),
         )
         try:
             self._execute(work, inputs.tasks, report)
         finally:
             if many and not self.quiet:
-                messages.say(report.summary(len(inputs.tasks), inputs.passed_over))
+                console.say(report.summary(len(inputs.tasks), inputs.passed_over))
         raise click.exceptions.Exit(1 if report.failed else 0)
 
     def _execute(self, work: Work, tasks: list[Task], report: Report) -> None:
@@ -65,17 +65,17 @@ class Batch:
                         progress.update(sum(under_way.values()))
         finally:
             # Files may be done, and deleted, beyond one that a stop left unfinished.
-            with suppress(messages.StdoutError):  # Ctrl-C also ends whoever was reading
+            with suppress(console.StdoutError):  # Ctrl-C also ends whoever was reading
                 _report_in_order(deque(task for task in unreported if task.outcome), report)
 
     def _executor(self, count: int) -> Executor:
         if self.scheduler is not None and count:
-            from srjpeg.cli.cluster import Cluster
+            from srjpeg.cli.batch.cluster import Cluster
 
             return Cluster(self.scheduler, Resources(self.jobs or 1, self.max_pixels))
         resources = Resources(self.jobs or all_cores(), self.max_pixels)
         if count > 1 and resources.jobs > 1:
-            from srjpeg.cli.pool import Pool
+            from srjpeg.cli.batch.pool import Pool
 
             return Pool(resources)
         return InProcess(resources)

@@ -5,8 +5,8 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from srjpeg.cli import messages
-from srjpeg.options import Resources
+from srjpeg.base.options import Resources
+from srjpeg.cli import console
 
 STANDARD_STREAM = "-"
 
@@ -59,4 +59,4 @@ def attempt(work: Work, task: Task, resources: Resources) -> Outcome:
     try:
         return work(task, resources)
     except BaseException as error:  # a panic in a Rust library is not an Exception
-        return Outcome(error=messages.cause(error))
+        return Outcome(error=console.cause(error))

@@ -4,11 +4,13 @@ import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
-from srjpeg.cli import messages, reading, syncing, writing
-from srjpeg.cli.reading import Source
-from srjpeg.cli.task import STANDARD_STREAM, Existing, Outcome, Task
+from srjpeg.base.options import Resources
+from srjpeg.cli import console
+from srjpeg.cli.batch.task import STANDARD_STREAM, Existing, Outcome, Task
+from srjpeg.cli.files import atomic, syncing
+from srjpeg.cli.files import source as reading
+from srjpeg.cli.files.source import Source
 from srjpeg.errors import SrjpegError
-from srjpeg.options import Resources
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Conversion(ABC):
     def _check_removable(self, source: Source, output: str) -> None:
         if source.attributes is None:
             raise SrjpegError("kept: --rm deletes only regular files")
-        if writing.is_stream(output):
+        if atomic.is_stream(output):
             raise SrjpegError(f"kept: --rm needs a regular file as the output, not {output}")
         if not self.is_lossless(source.data):
             raise SrjpegError("kept: --rm is only for JPEGs, repacked or restored byte for byte")
@@ -59,7 +61,7 @@ class Conversion(ABC):
         try:
             kind = self.prove(source.data, output, resources)
         except (SrjpegError, OSError) as error:
-            reason = messages.cause(error)
+            reason = console.cause(error)
             raise SrjpegError(f"kept: not proven by the existing {output}: {reason}") from error
         if kind is None:
             raise SrjpegError(f"kept: the existing {output} does not hold the same bytes")
@@ -75,23 +77,23 @@ class Conversion(ABC):
             _write(output, product.data, source, force=task.existing is Existing.REPLACE)
         except OSError as error:
             place = "to stdout" if output == STANDARD_STREAM else output
-            raise SrjpegError(f"cannot write {place}: {messages.cause(error)}") from error
+            raise SrjpegError(f"cannot write {place}: {console.cause(error)}") from error
         if self.remove and not reading.holds(output, product.data):
             raise SrjpegError(f"kept: {output} does not read back as it was written")
         return Outcome(product.kind, len(source.data), len(product.data), notices=product.notices)
 
 
 def _write(output: str, data: bytes, source: Source, *, force: bool) -> None:
-    if writing.is_stream(output):
-        writing.write_stream(output, data)
+    if atomic.is_stream(output):
+        atomic.write_stream(output, data)
         return
     try:
-        with writing.new_file(output, replace=force, like=source.attributes) as file:
+        with atomic.new_file(output, replace=force, like=source.attributes) as file:
             file.write(data)
     except FileExistsError:
         # A cluster runs a task again if its worker was lost, even just after it wrote.
         if os.path.islink(output) or not reading.holds(output, data):
-            raise SrjpegError(writing.already_exists(output)) from None
+            raise SrjpegError(atomic.already_exists(output)) from None
 
 
 def _remove(source: Source, output: str, outcome: Outcome) -> Outcome:
@@ -103,5 +105,5 @@ def _remove(source: Source, output: str, outcome: Outcome) -> Outcome:
             raise SrjpegError(f"it changed meanwhile; {output} holds what it was before")
         os.unlink(source.path)
     except (SrjpegError, OSError) as error:
-        return replace(outcome, error=f"kept: {messages.cause(error)}")
+        return replace(outcome, error=f"kept: {console.cause(error)}")
     return replace(outcome, removed=True)

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import click
 
 from srjpeg import container
-from srjpeg.cli import flags, naming, reading, writing
-from srjpeg.cli.batch import Batch
-from srjpeg.cli.conversion import Conversion, Product
-from srjpeg.cli.destination import Destination
+from srjpeg.base.options import Resources
+from srjpeg.cli.batch import names
+from srjpeg.cli.batch.outputs import Destination
+from srjpeg.cli.batch.runner import Batch
+from srjpeg.cli.commands import flags
+from srjpeg.cli.commands.conversion import Conversion, Product
+from srjpeg.cli.files import atomic, source
 from srjpeg.errors import SrjpegError
-from srjpeg.options import Resources
 
 
 @dataclass(frozen=True)
@@ -38,18 +40,18 @@ class Decoding(Conversion):
 
     def prove(self, data: bytes, output: str, resources: Resources) -> str | None:
         product = self.convert(data, resources)
-        return product.kind if reading.holds(output, product.data) else None
+        return product.kind if source.holds(output, product.data) else None
 
     def name_for(self, path: str, *, recursive: bool) -> str:
         if not os.path.isfile(path):
             raise SrjpegError("is not a regular file, so its output must be named")
         name = os.path.basename(path)
-        if self._restores(reading.header(path).kind):
-            return naming.restored(name, recursive=recursive)
-        return naming.derived(name, self.extension or ".png")
+        if self._restores(source.header(path).kind):
+            return names.restored(name, recursive=recursive)
+        return names.derived(name, self.extension or ".png")
 
     def _gives_jpeg(self, kind: str) -> bool:
-        return self.extension in naming.JPEG_EXTENSIONS if self.extension else kind != "image"
+        return self.extension in names.JPEG_EXTENSIONS if self.extension else kind != "image"
 
     def _restores(self, kind: str) -> bool:
         return kind != "image" and self._gives_jpeg(kind)
@@ -74,14 +76,14 @@ def decode(
     becomes a PNG: a.png.srj gives a.decoded.png. As jpg, it is a standard JPEG with exactly the
     stored coefficients.
     """
-    paths, output = destination.split(paths, batch, is_output=lambda path: not naming.is_srj(path))
+    paths, output = destination.split(paths, batch, is_output=lambda path: not names.is_srj(path))
     extension = _extension(format_name, output)
     work = Decoding(destination.remove, extension)
     inputs = destination.plan(
         paths,
         output,
         batch,
-        wanted=naming.is_srj,
+        wanted=names.is_srj,
         name_for=lambda path: work.name_for(path, recursive=batch.recursive),
     )
     batch.run(work, inputs)
@@ -93,17 +95,17 @@ def _extension(format_name: str | None, output: str | None) -> str | None:
         if not _is_writable(extension):
             raise click.UsageError(f"--format {format_name} is unknown; try jpg, png or tif")
         return extension
-    if output is None or not (extension := naming.extension(output)):
+    if output is None or not (extension := names.extension(output)):
         return None
     if _is_writable(extension):
         return extension
-    if writing.is_stream(output) or os.path.isdir(output):
+    if atomic.is_stream(output) or os.path.isdir(output):
         return None
     raise click.UsageError(f"{output}: cannot write {extension} files; pick a --format, like jpg")
 
 
 def _is_writable(extension: str) -> bool:
-    if extension in naming.JPEG_EXTENSIONS:
+    if extension in names.JPEG_EXTENSIONS:
         return True
     from srjpeg import pixels
 

@@ -7,12 +7,15 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from srjpeg import limits, options, sniff
-from srjpeg.cli import flags, messages, naming, reading
-from srjpeg.cli.batch import Batch
-from srjpeg.cli.conversion import Conversion, Product
-from srjpeg.cli.destination import Destination
-from srjpeg.options import Coding, Options, Resources
+from srjpeg.base import limits, options, sniff
+from srjpeg.base.options import Coding, Options, Resources
+from srjpeg.cli import console
+from srjpeg.cli.batch import names
+from srjpeg.cli.batch.outputs import Destination
+from srjpeg.cli.batch.runner import Batch
+from srjpeg.cli.commands import flags
+from srjpeg.cli.commands.conversion import Conversion, Product
+from srjpeg.cli.files import source
 
 
 @dataclass(frozen=True)
@@ -26,13 +29,13 @@ class Encoding(Conversion):
         return Product(encoded.data, encoded.kind, encoded.notices)
 
     def is_lossless(self, data: bytes) -> bool:
-        return self.options.quality is None and sniff.is_jpeg(data[: reading.HEAD_BYTES])
+        return self.options.quality is None and sniff.is_jpeg(data[: source.HEAD_BYTES])
 
     def prove(self, data: bytes, output: str, resources: Resources) -> str | None:
         from srjpeg import codec
 
-        kind = reading.header(output).kind
-        return kind if codec.decode(reading.read(output).data, resources) == data else None
+        kind = source.header(output).kind
+        return kind if codec.decode(source.read(output).data, resources) == data else None
 
 
 def _colour(text: str) -> tuple[int, int, int]:
@@ -105,16 +108,16 @@ def encode(paths: tuple[str, ...], destination: Destination, batch: Batch, **cod
         raise click.UsageError("--rm cannot be used with -q: the originals could not be restored")
     if destination.remove and not settings.verify:
         raise click.UsageError("--rm cannot be used with --no-verify")
-    paths, output = destination.split(paths, batch, is_output=naming.is_srj)
+    paths, output = destination.split(paths, batch, is_output=names.is_srj)
 
     def wanted(path: str) -> bool:
-        taken = _is_input(reading.head(path), lossy=settings.quality is not None)
-        if not taken and naming.extension(path) in naming.JPEG_EXTENSIONS and not batch.quiet:
-            messages.report(path, "skipped: not a JPEG, despite its name")
+        taken = _is_input(source.head(path), lossy=settings.quality is not None)
+        if not taken and names.extension(path) in names.JPEG_EXTENSIONS and not batch.quiet:
+            console.report(path, "skipped: not a JPEG, despite its name")
         return taken
 
     inputs = destination.plan(
-        paths, output, batch, wanted, lambda path: naming.encoded(os.path.basename(path))
+        paths, output, batch, wanted, lambda path: names.encoded(os.path.basename(path))
     )
     if len(paths) == 2 and not os.path.lexists(paths[1]) and not destination.output_dir:
         inputs.tasks[-1].fail("no such file or directory; as an output, it needs .srj or -o")
@@ -141,7 +144,7 @@ def _options(
     else:
         for name in ("cascades", "iterations"):
             if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
-                messages.say(f"--{name} has no effect without --signs fienup")
+                console.say(f"--{name} has no effect without --signs fienup")
     background = background or Options.background
     return Options(**picture, background=background, verify=not no_verify, coding=coding)
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from srjpeg.cli.batch import Batch
-from srjpeg.cli.destination import Destination
-from srjpeg.options import DEFAULT_MAX_PIXELS, SUBSAMPLINGS
+from srjpeg.base.options import DEFAULT_MAX_PIXELS, SUBSAMPLINGS
+from srjpeg.cli.batch.outputs import Destination
+from srjpeg.cli.batch.runner import Batch
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

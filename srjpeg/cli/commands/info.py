@@ -4,12 +4,15 @@ from dataclasses import asdict
 
 import click
 
-from srjpeg.cli import flags, messages, naming, reading
-from srjpeg.cli.task import Task
-from srjpeg.cli.walking import Walk
+from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL
+from srjpeg.cli import console
+from srjpeg.cli.batch import names
+from srjpeg.cli.batch.inputs import Walk
+from srjpeg.cli.batch.task import Task
+from srjpeg.cli.commands import flags
+from srjpeg.cli.files import source
 from srjpeg.container import Header
 from srjpeg.errors import SrjpegError
-from srjpeg.options import BEST_MODEL, DEFAULT_MODEL
 
 MODELS: dict[int | None, str] = {DEFAULT_MODEL: "default", BEST_MODEL: "best"}
 KINDS = {
@@ -25,7 +28,7 @@ KINDS = {
 @flags.json
 def info(paths: tuple[str, ...], recursive: bool, json: bool) -> None:
     """Show what the header of each FILE.srj says. Only verify checks the rest of a file."""
-    tasks = Walk(naming.is_srj, recursive=recursive).gather(paths).tasks
+    tasks = Walk(names.is_srj, recursive=recursive).gather(paths).tasks
     shown = sum(_show(task, json=json) for task in tasks)
     raise click.exceptions.Exit(0 if shown == len(tasks) else 1)
 
@@ -34,18 +37,18 @@ def _show(task: Task, *, json: bool) -> bool:
     try:
         if task.outcome:
             raise SrjpegError(task.outcome.error)
-        header = reading.header(task.input)
+        header = source.header(task.input)
     except Exception as error:
-        messages.report(task.input, messages.cause(error))
+        console.report(task.input, console.cause(error))
         if json:
-            messages.print_json({"input": task.input, "kind": None, "error": messages.cause(error)})
+            console.print_json({"input": task.input, "kind": None, "error": console.cause(error)})
         return False
     if json:
-        messages.print_json({"input": task.input, **asdict(header), "error": None})
+        console.print_json({"input": task.input, **asdict(header), "error": None})
     else:
-        messages.print_line(task.input)
+        console.print_line(task.input)
         for label, text in _describe(header).items():
-            messages.print_line(f"  {label:8} {text}")
+            console.print_line(f"  {label:8} {text}")
     return True
 
 
@@ -67,7 +70,7 @@ def _describe(header: Header) -> dict[str, str]:
 def _picture(header: Header) -> str:
     parts = [f"{header.width}x{header.height}"]
     if header.components:
-        parts.append(messages.plural(header.components, "component"))
+        parts.append(console.plural(header.components, "component"))
     if header.subsampling:
         parts.append(f"subsampling {header.subsampling}")
     if header.quality:
@@ -76,7 +79,7 @@ def _picture(header: Header) -> str:
 
 
 def _size(header: Header) -> str:
-    size = messages.plural(header.file_bytes, "byte")
+    size = console.plural(header.file_bytes, "byte")
     if header.kind == "image" and header.width and header.height:
         return f"{size}, {8 * header.file_bytes / (header.width * header.height):.3f} bits a pixel"
     share = header.file_bytes / max(1, header.original_bytes)

@@ -4,13 +4,17 @@ import os
 
 import click
 
-from srjpeg import container, sniff
-from srjpeg.cli import flags, messages, naming, reading
-from srjpeg.cli.batch import Batch
-from srjpeg.cli.task import Outcome, Task
-from srjpeg.cli.walking import Inputs, Walk
+from srjpeg import container
+from srjpeg.base import sniff
+from srjpeg.base.options import Resources
+from srjpeg.cli import console
+from srjpeg.cli.batch import names
+from srjpeg.cli.batch.inputs import Inputs, Walk
+from srjpeg.cli.batch.runner import Batch
+from srjpeg.cli.batch.task import Outcome, Task
+from srjpeg.cli.commands import flags
+from srjpeg.cli.files import source
 from srjpeg.errors import SrjpegError
-from srjpeg.options import Resources
 
 
 @click.command(short_help="Decode in memory and check, writing nothing.")
@@ -33,7 +37,7 @@ def verify(paths: tuple[str, ...], against: str | None, batch: Batch) -> None:
         if against is not None:
             task.original = _original(against, below)
 
-    inputs = Walk(naming.is_srj, prepare, batch.recursive, batch.verbose).gather(paths)
+    inputs = Walk(names.is_srj, prepare, batch.recursive, batch.verbose).gather(paths)
     if against is not None and inputs.walked and os.path.isdir(against):
         _add_unarchived(inputs, against, quiet=batch.quiet)
     batch.run(check, inputs)
@@ -42,7 +46,7 @@ def verify(paths: tuple[str, ...], against: str | None, batch: Batch) -> None:
 def check(task: Task, resources: Resources) -> Outcome:
     from srjpeg import codec
 
-    data = reading.read(task.input).data
+    data = source.read(task.input).data
     kind = container.read_header(data).kind
     jpeg = codec.decode(data, resources)
     if task.original is not None and not _is_same(task.original, jpeg):
@@ -54,9 +58,9 @@ def check(task: Task, resources: Resources) -> Outcome:
 
 def _is_same(original: str, jpeg: bytes) -> bool:
     try:
-        return reading.holds(original, jpeg)
+        return source.holds(original, jpeg)
     except OSError as error:
-        raise SrjpegError(f"cannot compare with {original}: {messages.cause(error)}") from error
+        raise SrjpegError(f"cannot compare with {original}: {console.cause(error)}") from error
 
 
 def _original(against: str, below: str) -> str:
@@ -64,7 +68,7 @@ def _original(against: str, below: str) -> str:
     if not os.path.isdir(against):
         return against
     folder, name = os.path.split(os.path.join(against, below))
-    candidates = [os.path.join(folder, naming.restored(name, recursive=r)) for r in (True, False)]
+    candidates = [os.path.join(folder, names.restored(name, recursive=r)) for r in (True, False)]
     return next(filter(os.path.isfile, candidates), candidates[0])
 
 
@@ -73,14 +77,14 @@ def _add_unarchived(inputs: Inputs, against: str, *, quiet: bool) -> None:
     compared = {task.original for task in inputs.tasks}
 
     def is_unarchived(path: str) -> bool:
-        return path not in compared and not naming.is_srj(path)
+        return path not in compared and not names.is_srj(path)
 
     def fail_jpeg(task: Task, _below: str) -> None:
-        if sniff.is_jpeg(reading.head(task.input)):
+        if sniff.is_jpeg(source.head(task.input)):
             task.fail("has no .srj in the archive")
 
     unarchived = Walk(is_unarchived, fail_jpeg, recursive=True).gather([against]).tasks
     inputs.tasks += (task for task in unarchived if task.outcome)
     others = sum(task.outcome is None for task in unarchived)
     if others and not quiet:
-        messages.report(against, f"not archived: {messages.plural(others, 'file')} other than JPEG")
+        console.report(against, f"not archived: {console.plural(others, 'file')} other than JPEG")

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from srjpeg.cli import interrupts, reading, renaming
-from srjpeg.cli.attributes import Attributes
-from srjpeg.cli.task import STANDARD_STREAM
+from srjpeg.cli import interrupts
+from srjpeg.cli.batch.task import STANDARD_STREAM
+from srjpeg.cli.files import source, syscalls
+from srjpeg.cli.files.attributes import Attributes
 
 TERMINAL_REFUSAL = "binary data is not written to a terminal; redirect it, or name an output"
 
@@ -53,7 +54,7 @@ def write_stream(path: str, data: bytes) -> None:
     with open(1 if standard else path, mode, buffering=0, closefd=not standard) as stream:
         if stream.isatty():
             raise OSError(TERMINAL_REFUSAL)
-        reading.make_blocking(stream)
+        source.make_blocking(stream)
         rest = memoryview(data)
         while rest:
             rest = rest[os.write(stream.fileno(), rest) :]
@@ -83,7 +84,7 @@ def new_file(
         if replace:
             os.replace(temporary, path)
         elif not unnamed:
-            renaming.rename_without_replacing(temporary, path)
+            syscalls.rename_without_replacing(temporary, path)
 
 
 @contextmanager

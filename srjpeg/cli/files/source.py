@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import IO
 
 from srjpeg import container
-from srjpeg.cli.attributes import Attributes
-from srjpeg.cli.task import STANDARD_STREAM
+from srjpeg.cli.batch.task import STANDARD_STREAM
+from srjpeg.cli.files.attributes import Attributes
 from srjpeg.errors import SrjpegError
 
 HEAD_BYTES = 4096

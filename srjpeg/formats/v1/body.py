@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from srjpeg import compression, jpeg, tiles
-from srjpeg.binary import Buffer, Reader, Stream, numbers
+from srjpeg import jpeg
+from srjpeg.base.bytestream import Buffer, Reader, Stream, numbers
 from srjpeg.container import Header
 from srjpeg.errors import DamagedError
+from srjpeg.formats import chunks as compression
+from srjpeg.formats import tiling
+from srjpeg.formats.tiling import CodedPicture
 from srjpeg.jpeg import recipe as recipes
-from srjpeg.tiles import CodedPicture
 
 _DIGEST_BYTES = 6
 
@@ -54,7 +56,7 @@ def read(header: Header, data: Buffer, max_pixels: int) -> Body:
     first = memoryview(next(chunks))
     recipe, size = recipes.read(first, header.width or 0, header.height or 0, header.quality or 0)
     layouts = jpeg.layouts(recipe, max_pixels)
-    counts = [tiles.count(layout) for layout in layouts]
+    counts = [tiling.count(layout) for layout in layouts]
     lengths = [reader.number() for _ in range(sum(counts) - 1)]
     coded = iter([*map(reader.take, lengths), reader.take(reader.left)])
     pictures = [

@@ -3,11 +3,11 @@ same under every sign method."""
 
 from collections.abc import Iterator, Sequence
 
-from srjpeg.coefficients import Blocks, Component
-from srjpeg.entropy.decisions import Reader, Writer
-from srjpeg.model import engine, guide
-from srjpeg.model.network import Model, Pass
-from srjpeg.model.sheet import Sheet
+from srjpeg.base.coefficients import Blocks, Component
+from srjpeg.formats.v1.entropy.decisions import Reader, Writer
+from srjpeg.formats.v1.model import engine, guide
+from srjpeg.formats.v1.model.network import Model, Pass
+from srjpeg.formats.v1.model.sheet import Sheet
 
 PASSES = (Pass.DC, Pass.COUNT, Pass.MAGNITUDE)
 

@@ -4,15 +4,15 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from srjpeg import magnitudes
-from srjpeg.coefficients import Blocks, Component
-from srjpeg.entropy import decisions
-from srjpeg.entropy.numbers import split_prefixed, with_length
+from srjpeg.base.coefficients import Blocks, Component
+from srjpeg.base.options import Coding
 from srjpeg.errors import DamagedError
-from srjpeg.model import engine
-from srjpeg.model.file import load
-from srjpeg.options import Coding
-from srjpeg.signs import learned, method, raw, solved
+from srjpeg.formats.v1 import magnitudes
+from srjpeg.formats.v1.entropy import decisions
+from srjpeg.formats.v1.entropy.numbers import split_prefixed, with_length
+from srjpeg.formats.v1.model import engine
+from srjpeg.formats.v1.model.file import load
+from srjpeg.formats.v1.signs import learned, method, raw, solved
 
 Tile = Sequence[Blocks]  # the same MCU rows of each component
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from srjpeg import options
 from srjpeg.analysis import settings
 from srjpeg.analysis.settings import Quantiser, Settings
-from srjpeg.cli import flags
+from srjpeg.base import options
+from srjpeg.cli.commands import flags
 
 # The range of λ and μ: far past any useful setting, yet too narrow for float32 to overflow.
 WEIGHTS = 1e-6, 1e6
@@ -133,9 +133,9 @@ def analyze(
     quantisers = _quantisers(qualities, steps, block_size)
     methods = _methods(methods, block_size)
 
-    from srjpeg.cli.experiment import Experiment
-    from srjpeg.cli.figures import Figures
-    from srjpeg.cli.results import Csv, Json, Table
+    from srjpeg.cli.commands.analyze.experiment import Experiment
+    from srjpeg.cli.commands.analyze.figures import Figures
+    from srjpeg.cli.commands.analyze.results import Csv, Json, Table
 
     experiment = Experiment(
         quantisers,

@@ -7,11 +7,12 @@ from srjpeg import pixels
 from srjpeg.analysis.measure import Result, measure
 from srjpeg.analysis.settings import Quantiser, Settings, variants
 from srjpeg.analysis.subject import prepare
-from srjpeg.cli import messages, reading
-from srjpeg.cli.figures import Figures
+from srjpeg.base.options import Options
+from srjpeg.cli import console
+from srjpeg.cli.commands.analyze.figures import Figures
+from srjpeg.cli.commands.analyze.results import Printer
+from srjpeg.cli.files import source
 from srjpeg.cli.progress import Progress
-from srjpeg.cli.results import Printer
-from srjpeg.options import Options
 
 # Beside the solver, every other method is a moment on the progress bar.
 SOLVER_WEIGHT = 30
@@ -37,20 +38,20 @@ class Experiment:
             for path in paths:
                 try:
                     self._analyze(path, bar)
-                except messages.StdoutError:
+                except console.StdoutError:
                     raise
                 except Exception as error:
-                    messages.report(path, messages.cause(error))
-                    self.printer.failure(path, messages.cause(error))
+                    console.report(path, console.cause(error))
+                    self.printer.failure(path, console.cause(error))
                     failures += 1
                 bar.advance()
         self.figures.write_plot(self.results)
         return not failures
 
     def _analyze(self, path: str, bar: Progress) -> None:
-        samples, notices = pixels.read_samples(reading.read(path).data, self.reading_options)
+        samples, notices = pixels.read_samples(source.read(path).data, self.reading_options)
         for notice in () if self.quiet else notices:
-            messages.report(path, notice)
+            console.report(path, notice)
         weights = [SOLVER_WEIGHT if method == "fienup" else 1 for method in self.methods]
         total, done = sum(weights) * len(self.quantisers), 0
 

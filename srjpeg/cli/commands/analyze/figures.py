@@ -16,7 +16,8 @@ from srjpeg.analysis.measure import Result
 from srjpeg.analysis.methods import Outcome
 from srjpeg.analysis.settings import Quantiser
 from srjpeg.analysis.subject import Subject
-from srjpeg.cli import messages, writing
+from srjpeg.cli import console
+from srjpeg.cli.files import atomic
 from srjpeg.errors import SrjpegError
 
 PLOT_FORMATS = ("png", "svg", "pdf")
@@ -48,7 +49,7 @@ class Figures:
             if any(_same_file(output, path) for path in inputs):
                 raise click.UsageError(f"{output} is an input")
             if not self.force:
-                raise SrjpegError(writing.already_exists(output))
+                raise SrjpegError(atomic.already_exists(output))
         for folder in {os.path.dirname(output) or os.curdir for output in outputs}:
             with _naming(folder):
                 os.makedirs(folder, exist_ok=True)
@@ -82,7 +83,7 @@ class Figures:
 
     @contextmanager
     def _open(self, path: str) -> Iterator[BinaryIO]:
-        with _naming(path), writing.new_file(path, replace=self.force) as out:
+        with _naming(path), atomic.new_file(path, replace=self.force) as out:
             yield out
 
 
@@ -110,4 +111,4 @@ def _naming(path: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise SrjpegError(f"cannot write {path}: {messages.cause(error)}") from error
+        raise SrjpegError(f"cannot write {path}: {console.cause(error)}") from error

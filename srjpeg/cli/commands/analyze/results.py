@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 
 from srjpeg.analysis.measure import Result
-from srjpeg.cli import messages
+from srjpeg.cli import console
 
 
 class Printer(ABC):
@@ -20,10 +20,10 @@ class Printer(ABC):
 
 class Json(Printer):
     def result(self, result: Result) -> None:
-        messages.print_json({**asdict(result), "error": None})
+        console.print_json({**asdict(result), "error": None})
 
     def failure(self, path: str, cause: str) -> None:
-        messages.print_json({"input": path, "error": cause})
+        console.print_json({"input": path, "error": cause})
 
 
 class Csv(Printer):
@@ -39,7 +39,7 @@ class Csv(Printer):
     def _row(self, cells: Iterable[object]) -> None:
         line = io.StringIO()
         csv.writer(line, lineterminator="").writerow(cells)
-        messages.print_line(line.getvalue())
+        console.print_line(line.getvalue())
 
 
 class Table(Printer):
@@ -64,16 +64,16 @@ class Table(Printer):
 
     def _heading(self, result: Result) -> None:
         if self._input is not None:
-            messages.print_line("")
+            console.print_line("")
         self._input = result.input
-        messages.print_line(result.input)
+        console.print_line(result.input)
         self._row("", "", "", "", "entropy", "entropy", "coded", "coded", "PSNR", "")
         quantiser = "quality" if result.quality else "step"
         units = ("bit/sign", "bit/px") * 2
         self._row(quantiser, "method", "signs", "correct", *units, "loss, dB", "seconds")
 
     def _row(self, *cells: object) -> None:
-        messages.print_line(self._LINE.format(*cells).rstrip())
+        console.print_line(self._LINE.format(*cells).rstrip())
 
 
 def _cell(value: float | None, style: str) -> str:

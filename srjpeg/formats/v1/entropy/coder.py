@@ -9,8 +9,8 @@ import constriction
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.entropy.confidence import CHANCE, CONFIDENCES, ONE
 from srjpeg.errors import DamagedError
+from srjpeg.formats.v1.entropy.confidence import CHANCE, CONFIDENCES, ONE
 
 Bin = NDArray[np.uint8]
 CHUNK = 1 << 16  # constriction holds the GIL; this lets other threads in every few milliseconds

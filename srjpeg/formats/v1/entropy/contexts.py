@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.entropy import coder
-from srjpeg.entropy.confidence import CONFIDENCES
-from srjpeg.entropy.numbers import NumberReader, NumberWriter
 from srjpeg.errors import DamagedError
+from srjpeg.formats.v1.entropy import coder
+from srjpeg.formats.v1.entropy.confidence import CONFIDENCES
+from srjpeg.formats.v1.entropy.numbers import NumberReader, NumberWriter
 
 LEVEL_STEP = 4  # a context's level is stored no more finely than this
 

@@ -12,10 +12,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.entropy import _bins, coder
-from srjpeg.entropy.confidence import CONFIDENCES, ONE, bins_of_confidences
-from srjpeg.entropy.numbers import NumberReader, NumberWriter, signed_length
 from srjpeg.errors import DamagedError
+from srjpeg.formats.v1.entropy import _bins, coder
+from srjpeg.formats.v1.entropy.confidence import CONFIDENCES, ONE, bins_of_confidences
+from srjpeg.formats.v1.entropy.numbers import NumberReader, NumberWriter, signed_length
 
 MAX_FINENESS = 64
 Decisions = NDArray[np.uint16]  # each is confidence << 1 | wrong

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg import simd
-from srjpeg.entropy.confidence import DOUBT
-from srjpeg.entropy.decisions import Reader, Writer
 from srjpeg.errors import DamagedError
-from srjpeg.model import _kernel
-from srjpeg.model.guide import Guide
-from srjpeg.model.network import Blueprint, Network, Pass
-from srjpeg.model.sheet import LEFT, Fact, Plane, Sheet
+from srjpeg.formats.v1.entropy.confidence import DOUBT
+from srjpeg.formats.v1.entropy.decisions import Reader, Writer
+from srjpeg.formats.v1.model import _kernel
+from srjpeg.formats.v1.model.guide import Guide
+from srjpeg.formats.v1.model.network import Blueprint, Network, Pass
+from srjpeg.formats.v1.model.sheet import LEFT, Fact, Plane, Sheet
+from srjpeg.native import simd
 
 Arrays = tuple[NDArray[Any], ...]
 EDGE_PLANES = 64

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg.errors import DamagedError, UnsupportedError
-from srjpeg.model.network import Blueprint, Model, Network, Pass
-from srjpeg.model.sheet import FACTS
+from srjpeg.formats.v1.model.network import Blueprint, Model, Network, Pass
+from srjpeg.formats.v1.model.sheet import FACTS
 
 MAGIC = b"SRJM\x01"
 MAX_BYTES = 1 << 24

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.coefficients import Blocks
-from srjpeg.model.sheet import Fact, Plane, Sheet, log_of
+from srjpeg.base.coefficients import Blocks
+from srjpeg.formats.v1.model.sheet import Fact, Plane, Sheet, log_of
 
 # 2^15 cos(kπ/16) for k = 0..8, written out so that no file depends on a maths library.
 COSINES = (32768, 32138, 30274, 27246, 23170, 18205, 12540, 6393, 0)

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.coefficients import Blocks
+from srjpeg.base.coefficients import Blocks
 
 MARGIN = 2
 BATCH = 64  # the longest run of blocks

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srjpeg.coefficients import Blocks
-from srjpeg.entropy import decisions
-from srjpeg.model import engine
-from srjpeg.model.network import Model, Pass
-from srjpeg.model.sheet import POSITIONS, Sheet
-from srjpeg.signs.method import Signs
+from srjpeg.base.coefficients import Blocks
+from srjpeg.formats.v1.entropy import decisions
+from srjpeg.formats.v1.model import engine
+from srjpeg.formats.v1.model.network import Model, Pass
+from srjpeg.formats.v1.model.sheet import POSITIONS, Sheet
+from srjpeg.formats.v1.signs.method import Signs
 
 
 class LearnedWriter:

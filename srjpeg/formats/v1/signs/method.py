@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.coefficients import Blocks
-from srjpeg.model.sheet import Sheet
+from srjpeg.base.coefficients import Blocks
+from srjpeg.formats.v1.model.sheet import Sheet
 
 Signs = NDArray[np.bool_]  # True for minus
 

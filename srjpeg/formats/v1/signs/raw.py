@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srjpeg.coefficients import Blocks
+from srjpeg.base.coefficients import Blocks
 from srjpeg.errors import DamagedError
-from srjpeg.model.sheet import Sheet
-from srjpeg.signs.method import Signs, signed_cells
+from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.signs.method import Signs, signed_cells
 
 
 class RawWriter:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.coefficients import Blocks
-from srjpeg.entropy.contexts import decode_in_contexts, encode_in_contexts
-from srjpeg.entropy.numbers import split_prefixed, with_length
-from srjpeg.model.sheet import Sheet
-from srjpeg.options import Coding
-from srjpeg.signs import fienup
-from srjpeg.signs.method import Signs, signed_cells
+from srjpeg import fienup
+from srjpeg.base.coefficients import Blocks
+from srjpeg.base.options import Coding
+from srjpeg.formats.v1.entropy.contexts import decode_in_contexts, encode_in_contexts
+from srjpeg.formats.v1.entropy.numbers import split_prefixed, with_length
+from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.signs.method import Signs, signed_cells
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from srjpeg import DamagedError
-from srjpeg.entropy import coder, decode_in_contexts, encode_in_contexts
+from srjpeg.formats.v1.entropy import coder, decode_in_contexts, encode_in_contexts
 
 
 def specified_chance(level):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from srjpeg import DamagedError
-from srjpeg.entropy import decisions
-from srjpeg.entropy.confidence import bins_of_confidences
-from srjpeg.entropy.numbers import NumberWriter
+from srjpeg.formats.v1.entropy import decisions
+from srjpeg.formats.v1.entropy.confidence import bins_of_confidences
+from srjpeg.formats.v1.entropy.numbers import NumberWriter
 
 
 def calibrated(count, seed=0):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from srjpeg import jpeg
-from srjpeg.coefficients import Coefficients, Component, Layout
+from srjpeg.base.coefficients import Coefficients, Component, Layout
 
 
 @pytest.fixture(scope="session")

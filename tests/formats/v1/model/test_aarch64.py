@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from srjpeg import simd, tiles
-from srjpeg.model import _kernel
-from srjpeg.options import BEST_MODEL, DEFAULT_MODEL, Coding, Resources
+from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, Coding, Resources
+from srjpeg.formats import tiling
+from srjpeg.formats.v1.model import _kernel
+from srjpeg.native import simd
 
 COMPILER, EMULATOR = "aarch64-linux-gnu-gcc", "qemu-aarch64"
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[4]
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which(COMPILER) and shutil.which(EMULATOR)),
@@ -22,7 +23,7 @@ pytestmark = pytest.mark.skipif(
 def test_neon_and_scalar_on_aarch64_match_scalar_here(pictures, tmp_path, monkeypatch):
     pytest.importorskip("setuptools")
     flags = runpy.run_path(ROOT / "scripts" / "build_kernels.py")["GCC_FLAGS"]
-    folder = ROOT / "srjpeg" / "model" / "kernel"
+    folder = ROOT / "srjpeg" / "formats" / "v1" / "model" / "kernel"
     sources = [Path(__file__).with_name("replay.c"), folder / "job.c", *folder.glob("kernel_*.c")]
     includes = [f"-I{folder}", f"-I{ROOT / 'srjpeg' / 'native'}"]
     program = tmp_path / "replay"
@@ -47,7 +48,7 @@ def test_neon_and_scalar_on_aarch64_match_scalar_here(pictures, tmp_path, monkey
     monkeypatch.setattr(_kernel, "fill_guide", recorded(1, _kernel.fill_guide))
     for picture in pictures.values():
         for model in (DEFAULT_MODEL, BEST_MODEL):
-            tiles.encode([picture], Coding(model), Resources(jobs=1), verify=True)
+            tiling.encode([picture], Coding(model), Resources(jobs=1), verify=True)
 
     for name in ("neon", "scalar"):
         command = [EMULATOR, program, str(simd.KERNELS.index(name))]

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import fft
 
-from srjpeg import magnitudes
-from srjpeg.model import engine, file, guide
-from srjpeg.model.network import Pass
-from srjpeg.model.sheet import POSITIONS, Sheet
+from srjpeg.formats.v1 import magnitudes
+from srjpeg.formats.v1.model import engine, file, guide
+from srjpeg.formats.v1.model.network import Pass
+from srjpeg.formats.v1.model.sheet import POSITIONS, Sheet
 
 
 def inputs_of(pass_, planes, components, model):

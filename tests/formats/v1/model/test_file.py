@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from srjpeg import DamagedError, UnsupportedError
-from srjpeg.entropy.decisions import Writer
-from srjpeg.model import engine, file
-from srjpeg.model.network import Pass
-from srjpeg.model.sheet import Sheet
+from srjpeg.formats.v1.entropy.decisions import Writer
+from srjpeg.formats.v1.model import engine, file
+from srjpeg.formats.v1.model.network import Pass
+from srjpeg.formats.v1.model.sheet import Sheet
 
 # Files in the wild name these models. A better one gets a new number.
 RELEASED = {

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from srjpeg import simd, tiles
-from srjpeg.model import engine, reference
-from srjpeg.options import BEST_MODEL, DEFAULT_MODEL, Coding, Resources
+from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, Coding, Resources
+from srjpeg.formats import tiling
+from srjpeg.formats.v1.model import engine, reference
+from srjpeg.native import simd
 
 ALONE = Resources(jobs=1)
 
@@ -17,9 +18,9 @@ def test_every_kernel_writes_and_reads_the_bytes_of_the_numpy_engine(
     with monkeypatch.context() as patch:
         patch.setattr(engine, "run", reference.run)
         patch.setattr(engine, "fill_guide", reference.fill_guide)
-        expected = tiles.encode([picture], coding, ALONE, verify=model == DEFAULT_MODEL)
+        expected = tiling.encode([picture], coding, ALONE, verify=model == DEFAULT_MODEL)
     for kernel in simd.available():
         monkeypatch.setenv("SRJPEG_SIMD", kernel)
-        assert tiles.encode([picture], coding, ALONE, verify=False) == expected, kernel
-        (decoded,) = tiles.decode(expected, coding, ALONE)
+        assert tiling.encode([picture], coding, ALONE, verify=False) == expected, kernel
+        (decoded,) = tiling.decode(expected, coding, ALONE)
         assert all(map(np.array_equal, decoded.planes, picture.planes)), kernel

@@ -1,4 +1,4 @@
-/* srjpeg.model._kernel: hands Python's arrays to the kernels, without the GIL. */
+/* srjpeg.formats.v1.model._kernel: hands Python's arrays to the kernels, without the GIL. */
 #include <Python.h>
 
 #include "job.h"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.model.sheet import MARGIN, Sheet, log_of
+from srjpeg.formats.v1.model.sheet import MARGIN, Sheet, log_of
 
 Ints = NDArray[np.int64]
 

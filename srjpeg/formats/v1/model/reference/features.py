@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from srjpeg.model.network import Blueprint, Curve, How
-from srjpeg.model.reference.cells import Ints, at, signed_log_of, wrap
-from srjpeg.model.sheet import Sheet, log_of
+from srjpeg.formats.v1.model.network import Blueprint, Curve, How
+from srjpeg.formats.v1.model.reference.cells import Ints, at, signed_log_of, wrap
+from srjpeg.formats.v1.model.sheet import Sheet, log_of
 
 
 def features(

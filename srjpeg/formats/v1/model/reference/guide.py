@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.model.guide import Guide
-from srjpeg.model.reference.cells import signed_log_of
-from srjpeg.model.sheet import Plane, Sheet, log_of
+from srjpeg.formats.v1.model.guide import Guide
+from srjpeg.formats.v1.model.reference.cells import signed_log_of
+from srjpeg.formats.v1.model.sheet import Plane, Sheet, log_of
 
 
 def fill_guide(sheet: Sheet, index: int, guide: Guide) -> NDArray[np.int16]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srjpeg.entropy.decisions import Reader, Writer
-from srjpeg.model.network import Network, Pass
-from srjpeg.model.reference.cells import Ints, at, signed_log_of, wrap
-from srjpeg.model.reference.edges import Edges
-from srjpeg.model.reference.features import features
-from srjpeg.model.reference.predictor import Predictor
-from srjpeg.model.sheet import BATCH, LEFT, POSITIONS, Plane, Sheet, log_of
+from srjpeg.formats.v1.entropy.decisions import Reader, Writer
+from srjpeg.formats.v1.model.network import Network, Pass
+from srjpeg.formats.v1.model.reference.cells import Ints, at, signed_log_of, wrap
+from srjpeg.formats.v1.model.reference.edges import Edges
+from srjpeg.formats.v1.model.reference.features import features
+from srjpeg.formats.v1.model.reference.predictor import Predictor
+from srjpeg.formats.v1.model.sheet import BATCH, LEFT, POSITIONS, Plane, Sheet, log_of
 
 
 def run(network: Network, pass_: Pass, sheet: Sheet, channel: Writer | Reader) -> None:

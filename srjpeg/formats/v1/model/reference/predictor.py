@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from srjpeg.entropy.confidence import CONFIDENCES, DOUBT
-from srjpeg.entropy.decisions import Reader, Writer
-from srjpeg.model.engine import stage_biases
-from srjpeg.model.network import Network, Weights
-from srjpeg.model.reference.cells import Ints, wrap
-from srjpeg.model.sheet import Sheet
+from srjpeg.formats.v1.entropy.confidence import CONFIDENCES, DOUBT
+from srjpeg.formats.v1.entropy.decisions import Reader, Writer
+from srjpeg.formats.v1.model.engine import stage_biases
+from srjpeg.formats.v1.model.network import Network, Weights
+from srjpeg.formats.v1.model.reference.cells import Ints, wrap
+from srjpeg.formats.v1.model.sheet import Sheet
 
 MAX_ACTIVATION = 4095
 

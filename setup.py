@@ -1,0 +1,8 @@
+"""The compiled kernels. Everything else about the package is in pyproject.toml."""
+
+import runpy
+
+from setuptools import setup
+
+build = runpy.run_path("scripts/build_kernels.py")
+setup(ext_modules=build["extensions"](), cmdclass={"build_ext": build["BuildKernels"]})

@@ -1,0 +1,1 @@
+"""Planning a batch, running it, and reporting on it."""

@@ -1,0 +1,1 @@
+"""A folder for each version of the file format, and what they share."""
