@@ -11,22 +11,26 @@ from srjpeg.jpeg.recipe import Copy, Frame, Recipe, ScanStep, Step
 from srjpeg.jpeg.tables import Form, Table, Tables
 
 
-def standard_jpeg(picture: Coefficients, segments: bytes) -> bytes:
-    """`picture` is gray or YCbCr; its steps have 8 bits, and Cb and Cr share them."""
+def standard_jpeg(picture: Coefficients, segments: bytes, *, optimise: bool = False) -> bytes:
+    """`picture` is gray or YCbCr, and its steps have 8 bits.
+
+    The Huffman tables are T.81's, or with `optimise` those that suit the picture best.
+    """
     layout = picture.layout
     start, end = bytes([0xFF, SOI]) + segments, bytes([0xFF, EOI])
     frame = scan = bytes([len(layout.components)])
-    for index, component in enumerate(layout.components):
-        slot = min(index, 1)
-        frame += bytes([index + 1, 16 * component.horizontal + component.vertical, slot])
-        scan += bytes([index + 1, 16 * slot + slot])
-
     quantisers: list[Step] = []
+    for index, component in enumerate(layout.components):
+        if index < 2 or component.steps != layout.components[1].steps:
+            content = bytes(component.steps[position] for position in ZIGZAG)
+            quantisers.append(Tables(DQT, (Table(index, Form.GIVEN, content),)))
+        sampling = 16 * component.horizontal + component.vertical
+        frame += bytes([index + 1, sampling, len(quantisers) - 1])
+        scan += bytes([index + 1, 0x11 * min(index, 1)])
+
     codes: list[Step] = []
-    for slot, component in enumerate(layout.components[:2]):
-        content = bytes(component.steps[index] for index in ZIGZAG)
-        quantisers.append(Tables(DQT, (Table(slot, Form.GIVEN, content),)))
-        form = Form.CHROMA if slot else Form.LUMA
+    for slot, standard in enumerate((Form.LUMA, Form.CHROMA)[: len(layout.components)]):
+        form = Form.OPTIMAL if optimise else standard
         codes += (Tables(DHT, (Table(kind + slot, form),)) for kind in (0, AC))
     steps = (
         Copy(len(start)),
