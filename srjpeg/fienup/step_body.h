@@ -1,4 +1,4 @@
-/* The step, written once for every instruction set; docs/format.md gives its arithmetic.
+/* The step, written once for every instruction set; docs/format-1.md gives its arithmetic.
  *
  * The including file defines STEP (the function's name), LANES, the type Vec, and load, store,
  * splat, add, sub, mul, clamp and shift_in. A lane is a block, and no operation mixes lanes, so

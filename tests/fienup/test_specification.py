@@ -1,4 +1,4 @@
-"""The solver against a transcription of its section in docs/format.md."""
+"""The solver against a transcription of its section in docs/format-1.md."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""The range coder, against a decoder written from docs/format.md alone."""
+"""The range coder, against a decoder written from docs/format-1.md alone."""
 
 from bisect import bisect_right
 from itertools import accumulate

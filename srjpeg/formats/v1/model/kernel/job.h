@@ -1,5 +1,5 @@
 /* The arguments of the kernels, checked once so that the loops need no checks.
- * docs/format.md says what is computed; model/reference/ computes the same with numpy. */
+ * docs/format-1.md says what is computed; model/reference/ computes the same with numpy. */
 #ifndef SRJPEG_JOB_H
 #define SRJPEG_JOB_H
 
