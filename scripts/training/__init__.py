@@ -1,1 +1,1 @@
-"""Trains the shipped models: `python -m scripts.training --help`."""
+"""Trains the shipped models."""

@@ -25,13 +25,12 @@ FAILED_ARGUMENTS, FAILED_OVERRUN = -1, -3
 class Mode(IntEnum):
     ENCODE = 0
     DECODE = 1
-    COLLECT = 2
 
 
 def run(network: Network, pass_: Pass, sheet: Sheet, channel: Writer | Reader) -> None:
     """Write the sheet's symbols of one pass to the channel, or read them into the sheet."""
     blueprint = network.blueprint
-    settings = (blueprint.inputs, *network.adaptation, 0, 0)
+    settings = (blueprint.inputs, *network.adaptation)
     tables = (
         *(blueprint.nodes, blueprint.leaves, network.layers, blueprint.groups),
         *(network.first_weights, stage_biases(network, sheet), network.weights, network.biases),
@@ -46,19 +45,6 @@ def run(network: Network, pass_: Pass, sheet: Sheet, channel: Writer | Reader) -
     else:
         arrays = _arguments(blueprint, pass_, Mode.DECODE, sheet, settings)
         _run_pass(*arrays, channel.bins, *tables, channel.bin_of, channel.cursors)
-
-
-def collect(
-    blueprint: Blueprint, pass_: Pass, sheet: Sheet, share: float, seed: int
-) -> NDArray[np.int16]:
-    """Walk a pass as the encoder does, and keep a random share of it as training samples.
-
-    A sample is the network's inputs, then the symbol, its position and its column's parity.
-    """
-    samples = np.empty((_most_symbols(pass_, sheet), blueprint.inputs + 3), np.int16)
-    settings = (blueprint.inputs, 0, 0, 0, 0, round(share * 65536), seed)
-    count = _run_pass(*_arguments(blueprint, pass_, Mode.COLLECT, sheet, settings), samples)
-    return samples[:count]
 
 
 def fill_guide(sheet: Sheet, index: int, guide: Guide) -> NDArray[np.int16]:

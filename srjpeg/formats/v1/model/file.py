@@ -52,11 +52,8 @@ def load(number: int) -> Model:
         raise UnsupportedError(f"coded with model {number}; upgrade srjpeg to read it") from None
 
 
-def serialise(model: Model) -> bytes:
-    return MAGIC + zlib.compress(body(model), 9)
-
-
 def body(model: Model) -> bytes:
+    """The content of a model file before deflation."""
     parts = []
     for network in model.first + model.guided:
         for name, (size, shape) in _SHAPES.items():
@@ -70,7 +67,7 @@ def body(model: Model) -> bytes:
 
 
 def parse(data: bytes) -> Model:
-    """The mirror of `serialise`. The kernel checks the tables that only it reads."""
+    """Read a model file. The kernel checks the tables that only it reads."""
     if not data.startswith(MAGIC):
         raise DamagedError("damaged model: not a model file")
     inflater = zlib.decompressobj()

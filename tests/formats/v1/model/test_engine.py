@@ -3,41 +3,41 @@ import pytest
 from scipy import fft
 
 from srjpeg.formats.v1 import magnitudes
+from srjpeg.formats.v1.entropy.decisions import Writer
 from srjpeg.formats.v1.model import engine, file, guide
 from srjpeg.formats.v1.model.network import Pass
 from srjpeg.formats.v1.model.sheet import POSITIONS, Sheet
 
 
-def inputs_of(pass_, planes, components, model):
-    """The last component's samples of a pass, in the order of coding."""
+def confidences_of(pass_, planes, components, model):
+    """The confidence of each of the last component's decisions in a pass, in coding order."""
     *_, (_, sheet) = magnitudes.sheets(planes, components)
     sheet.load(planes[-1])
+    writer = Writer()
     for each in list(Pass)[: pass_ + 1]:
-        samples = engine.collect(model.network(each, sheet.guided).blueprint, each, sheet, 1, 0)
-    return samples
+        engine.run(model.network(each, sheet.guided), each, sheet, writer)
+    return writer.passes[-1] >> 1
 
 
 @pytest.mark.parametrize("number", [0, 1])
 @pytest.mark.parametrize("component", [0, 2])
-@pytest.mark.parametrize("pass_", [Pass.MAGNITUDE, Pass.SIGN])
-def test_inputs_do_not_depend_on_what_is_not_yet_decoded(pictures, pass_, component, number):
+def test_predictions_do_not_depend_on_signs_that_are_not_yet_decoded(pictures, component, number):
     picture, done = pictures["photo"], 3
     planes = list(picture.planes[: component + 1])
     planes[-1] = planes[-1] + (np.arange(64) % 8 < 3).astype(np.int16)  # chroma is too sparse
-    arguments = (picture.layout.components, file.load(number))
-    before = inputs_of(pass_, planes, *arguments)
+    changed = [*planes[:-1], planes[-1].copy()]
+    changed[-1][..., POSITIONS[done:]] *= -1
 
-    changed, later = planes[-1].copy(), POSITIONS[done:]
-    changed[..., later] *= -1
-    if pass_ == Pass.MAGNITUDE:  # all but the counts may differ
-        changed[..., later] = 3 * changed[..., later[::-1]]
-        changed[..., POSITIONS[:done]] *= -1
-    after = inputs_of(pass_, [*planes[:-1], changed], *arguments)
+    def both(pass_):
+        arguments = (picture.layout.components, file.load(number))
+        return (confidences_of(pass_, each, *arguments) for each in (planes, changed))
 
-    # The first symbol of the next position has changed too, but its inputs have not.
-    known = np.isin(before[:, -2], POSITIONS[:done]).sum() + 1
-    assert np.array_equal(before[:known, :-3], after[:known, :-3])
-    assert not np.array_equal(before[:, :-3], after[:, :-3])
+    assert np.array_equal(*both(Pass.MAGNITUDE))
+    before, after = both(Pass.SIGN)
+    # The first sign of the next position has changed too, but its prediction has not.
+    known = np.count_nonzero(planes[-1][..., POSITIONS[:done]]) + 1
+    assert np.array_equal(before[:known], after[:known])
+    assert not np.array_equal(before, after)
 
 
 @pytest.mark.parametrize(("down", "across"), [(1, 1), (1, 2), (2, 2), (3, 4)])

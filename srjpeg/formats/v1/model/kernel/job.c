@@ -162,16 +162,15 @@ static int take_bins(Job *job, const Buffer *args) {
 }
 
 static int take_job(Job *job, const Buffer *args, int count) {
-    static const int counts[] = {ENCODE_ARGS, DECODE_ARGS, COLLECT_ARGS};
+    static const int counts[] = {ENCODE_ARGS, DECODE_ARGS};
     REQUIRE(count > ARG_SETTINGS && args[ARG_SETTINGS].bytes == sizeof(Settings));
     memcpy(&job->settings, args[ARG_SETTINGS].data, sizeof(Settings));
     int mode = job->settings.mode;
-    REQUIRE(within(mode, MODE_ENCODE, MODE_COLLECT) && count == counts[mode]);
+    REQUIRE(within(mode, MODE_ENCODE, MODE_DECODE) && count == counts[mode]);
     REQUIRE(within(job->settings.pass, PASS_DC, PASS_SIGN));
     job->stream = args[ARG_STREAM].data;
     job->stream_bytes = args[ARG_STREAM].bytes;
     REQUIRE(take_sheet(job, args) && take_probes(job, args) && take_features(job, args));
-    if (mode == MODE_COLLECT) return 1;
     REQUIRE(take_tree(job, args) && take_layers(job, args) && take_readout(job, args));
     return mode == MODE_ENCODE || take_bins(job, args);
 }

@@ -21,7 +21,7 @@ typedef struct {
 } Buffer;
 
 enum { PASS_DC, PASS_COUNT, PASS_MAGNITUDE, PASS_SIGN };
-enum { MODE_ENCODE, MODE_DECODE, MODE_COLLECT };
+enum { MODE_ENCODE, MODE_DECODE };
 enum { TERM_ADD, TERM_SUBTRACT, TERM_ABSOLUTE };
 enum { CURVE_LINEAR, CURVE_LOG, CURVE_SIGNED_LOG, CURVE_SIGN };
 enum { FAILED_ARGUMENTS = -1, FAILED_MEMORY = -2, FAILED_OVERRUN = -3 };
@@ -55,7 +55,7 @@ typedef struct {
 typedef struct {
     int32_t pass, mode;
     Grid grid;
-    int32_t inputs, period, prior, memory, gain_shift, keep, seed;
+    int32_t inputs, period, prior, memory, gain_shift;
 } Settings;
 
 typedef struct {
@@ -85,8 +85,7 @@ typedef struct {
 enum {
     ARG_SETTINGS, ARG_VALUES, ARG_PLANES, ARG_EDGES, ARG_STEPS,
     ARG_FEATURES, ARG_TERMS, ARG_PROBES, ARG_FILTER, ARG_STREAM,
-    COLLECT_ARGS, /* collecting needs no network */
-    ARG_NODES = COLLECT_ARGS, ARG_LEAVES, ARG_LAYERS, ARG_GROUPS, ARG_FIRST_WEIGHTS,
+    ARG_NODES, ARG_LEAVES, ARG_LAYERS, ARG_GROUPS, ARG_FIRST_WEIGHTS,
     ARG_FIRST_BIASES, ARG_WEIGHTS, ARG_BIASES, ARG_READOUT, ARG_PRECONDITIONER, ARG_DOUBT,
     ENCODE_ARGS,
     ARG_BIN_OF = ENCODE_ARGS, ARG_CURSORS,
@@ -109,7 +108,7 @@ typedef struct {
     const Layer *layers;
     const int32_t *groups, *first_biases, *biases;
     const int16_t *first_weights, *weights, *readout, *preconditioner, *doubt;
-    void *stream; /* decisions out, bins in, or training samples out */
+    void *stream; /* decisions out, or bins in */
     size_t stream_bytes;
     const uint8_t *bin_of;
     uint32_t *cursors;

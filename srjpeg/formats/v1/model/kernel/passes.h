@@ -1,5 +1,5 @@
 /* The four passes over a component: DC, counts, magnitudes and signs. Each is one walk that
- * serves the encoder, the decoder and the trainer. Features read only planes, and a plane is
+ * serves the encoder and the decoder. Features read only planes, and a plane is
  * written only from symbols already coded, so the encoder sees what the decoder will. */
 #include "work.h"
 
@@ -8,23 +8,6 @@
 #include "gather.h"
 #include "guide.h"
 #include "layers.h"
-
-/* Keeps a random share of the run as training samples: inputs, symbol, position, parity. */
-static void collect(Work *work, int parity, int count) {
-    const Job *job = work->job;
-    const size_t inputs = (size_t)job->settings.inputs, length = inputs + 3;
-    for (int i = 0; i < count; i++) {
-        work->random = work->random * 1664525u + 1013904223u;
-        if ((int32_t)(work->random >> 16) >= job->settings.keep) continue;
-        if ((work->written + 1) * length * sizeof(int16_t) > job->stream_bytes) return;
-        int16_t *sample = (int16_t *)job->stream + work->written++ * length;
-        for (size_t f = 0; f < inputs; f++)
-            sample[f] = work->pairs[f / 2][work->offsets[i] + f % 2];
-        sample[inputs] = (int16_t)work->symbols[i];
-        sample[inputs + 1] = (int16_t)work->position;
-        sample[inputs + 2] = (int16_t)parity;
-    }
-}
 
 /* The encoder's symbols; the decoder overwrites them. DC has set its own. */
 static void take_symbols(Work *work, int parity, int count) {
@@ -73,18 +56,14 @@ static int code_run(Work *work, const Run *run, const int16_t *wanted) {
         work->offsets[count] = work->pair_offsets[lowest_bit(left)];
     }
     take_symbols(work, run->parity, count);
-    if (work->job->settings.mode == MODE_COLLECT) {
-        collect(work, run->parity, count);
-    } else {
-        first_layer(work, run->parity, count);
-        code_symbols(work, later_layers(work, count), count);
-    }
+    first_layer(work, run->parity, count);
+    code_symbols(work, later_layers(work, count), count);
     return count;
 }
 
 static void open_position(Work *work) {
     for (int parity = 0; parity < 2; parity++) compile_features(work, parity);
-    if (work->job->settings.mode != MODE_COLLECT) choose_first_weights(work);
+    choose_first_weights(work);
 }
 
 typedef struct {
@@ -234,14 +213,11 @@ static int64_t run_pass(const Job *job) {
     Work *work = (Work *)(memory + ALIGNMENT - (uintptr_t)memory % ALIGNMENT);
     work->job = job;
     work->grid = job->settings.grid;
-    work->random = (uint32_t)job->settings.seed;
     work->position = work->overrun = 0;
     work->written = 0;
     for (int lane = 0; lane < BATCH; lane++) work->pair_offsets[lane] = pair_offset(lane);
-    if (job->settings.mode != MODE_COLLECT) {
-        open_layers(work);
-        open_readout(work);
-    }
+    open_layers(work);
+    open_readout(work);
     if (job->settings.pass == PASS_SIGN) open_edges(work);
     (job->settings.pass <= PASS_COUNT ? walk_wavefronts : walk_positions)(work);
     const int64_t result = work->overrun ? FAILED_OVERRUN : (int64_t)work->written;

@@ -71,7 +71,6 @@ typedef struct {
     Grid grid;
     int position;
     size_t written;
-    uint32_t random;
     int overrun;
 } Work;
 
