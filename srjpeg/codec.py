@@ -51,6 +51,8 @@ def encode(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> En
         encoded = _encode_image(source, options)
         notice = f"re-encoded at quality {options.quality}, which loses quality; omit -q to keep it"
         return replace(encoded, notices=(notice, *encoded.notices))
+    if options.lossless:
+        raise UnsupportedError("not a JPEG, so it would not come back byte for byte")
     return _encode_image(source, options)
 
 

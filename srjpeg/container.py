@@ -2,66 +2,21 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from enum import StrEnum
+from dataclasses import replace
 
 from srjpeg.base import limits
 from srjpeg.base.bytestream import Buffer, Reader, numbers
+from srjpeg.base.header import HEADER_BYTES as HEADER_BYTES
+from srjpeg.base.header import KINDS, REASONS, SUBSAMPLINGS
+from srjpeg.base.header import MAGIC as MAGIC
+from srjpeg.base.header import Header as Header
+from srjpeg.base.header import Reason as Reason
 from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, SIGN_METHODS, Coding
 from srjpeg.errors import DamagedError, UnsupportedError
 
-MAGIC = b"SRJ"
 FORMAT_VERSION = 1
-HEADER_BYTES = 128
-"""No header is longer."""
-
-# A file stores positions in these tuples.
-KINDS = ("image", "jpeg", "stored")
-SUBSAMPLINGS = (None, "420", "422", "444", "440", "411", "410", "other")
-
 _SIGNATURE = MAGIC + bytes([FORMAT_VERSION])
 _CHECKSUM_BYTES = 4
-
-
-class Reason(StrEnum):
-    """Why a JPEG is stored rather than modelled. A file holds the position in this list."""
-
-    DAMAGED = "too damaged to parse"
-    ARITHMETIC = "arithmetic coding"
-    LOSSLESS = "lossless coding"
-    HIERARCHICAL = "hierarchical coding"
-    COMPONENTS = "more than four components"
-    PIXELS = "more pixels than --max-pixels allows"
-    STRUCTURE = "more scans or segments than the format allows"
-    NO_GAIN = "modelling would make it larger"
-    UNVERIFIED = "the modelled file failed verification"
-
-
-_REASONS = tuple(reason.value for reason in Reason)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Header:
-    """What a .srj file holds, as far as its first bytes tell. What does not apply is None."""
-
-    kind: str
-    """`image` (encoded from pixels), `jpeg` (repacked) or `stored` (a JPEG not modelled)."""
-    width: int | None = None
-    height: int | None = None
-    components: int | None = None
-    subsampling: str | None = None
-    quality: int | None = None
-    """Set where the quantiser steps are libjpeg's."""
-    signs: str | None = None
-    cascades: int | None = None
-    iterations: int | None = None
-    model: int | None = None
-    reason: str | None = None
-    """Why the JPEG was stored."""
-    original_bytes: int
-    """The size of the JPEG that the file decodes to."""
-    file_bytes: int = 0
-    format_version: int = FORMAT_VERSION
 
 
 def with_coding(header: Header, coding: Coding) -> Header:
@@ -153,7 +108,7 @@ def _read_head(data: bytes) -> tuple[Header, int]:
 
 def _write_fields(header: Header) -> bytes:
     if header.signs is None:
-        method = _REASONS.index(header.reason or "")
+        method = REASONS.index(header.reason or "")
     else:
         method = SIGN_METHODS.index(header.signs) + 4 * (header.model or 0)
     fields = numbers(
@@ -193,7 +148,7 @@ def _interpret(values: list[int]) -> Header:
         original_bytes=original_bytes,
     )
     if header.kind == "stored":
-        return replace(header, reason=_REASONS[method] if method < len(_REASONS) else "unknown")
+        return replace(header, reason=REASONS[method] if method < len(REASONS) else "unknown")
     if signs >= len(SIGN_METHODS):
         raise DamagedError("damaged: the header names no method of coding signs")
     return with_coding(header, Coding(model, SIGN_METHODS[signs], *solver))

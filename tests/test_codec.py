@@ -144,3 +144,10 @@ def test_the_odd_jpegs_are_exact_and_all_but_one_modelled(shared_data):
     }
     assert kinds.pop("arithmetic.jpg") == "stored"
     assert set(kinds.values()) == {"jpeg"}
+
+
+def test_lossless_refuses_all_but_a_jpeg(photo):
+    assert round_trip(saved(photo), Options(lossless=True)).kind == "jpeg"
+    for source in (saved(photo, "PNG"), photo):
+        with pytest.raises(UnsupportedError, match="byte for byte"):
+            codec.encode(source, Options(lossless=True))

@@ -25,7 +25,7 @@ FUNCTIONS = {
 }
 ERRORS = ["DamagedError", "TooLargeError", "UnsupportedError"]
 HEADER = """kind width height components subsampling quality signs cascades iterations model reason
-    original_bytes file_bytes format_version"""
+    original_bytes file_bytes format_version tuned restoration alpha parity camera captured"""
 
 BATCH = "-r --recursive -j --jobs --scheduler --max-pixels --json --quiet -v --verbose"
 WRITING = f"{BATCH} -o --output-dir -f --force --skip-existing --rm"

@@ -1,8 +1,9 @@
 """Options, as they travel from the command line or the API down to the stages."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
+
+from srjpeg.base.cores import all_cores as all_cores
 
 SIGN_METHODS = ("learned", "fienup", "raw")  # a file stores the position in this tuple
 SUBSAMPLINGS = ("420", "422", "444")
@@ -10,13 +11,9 @@ DEFAULT_QUALITY = 75
 DEFAULT_MAX_PIXELS = 500_000_000
 DEFAULT_MODEL = 0
 BEST_MODEL = 1
-
-
-def all_cores() -> int:
-    """The number of cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+FAST_MODEL = 2
+TUNED_MODEL = 3
+"""The default model, trained on tuned coefficients. The codec chooses it, not the user."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +21,8 @@ class Coding:
     """How coefficients become bytes. A file stores this; cascades and iterations are fienup's."""
 
     model: int = DEFAULT_MODEL
-    signs: str = "learned"
+    signs: str | None = "learned"
+    """One of SIGN_METHODS for format 1, or None for format 2."""
     cascades: int = 3
     iterations: int = 200
 
@@ -48,6 +46,35 @@ class Options:
     strip: bool = False
     background: tuple[int, int, int] = (255, 255, 255)
     frame: int | None = None
+    tune: bool = False
+    max_bytes: int | None = None
+    keep_alpha: bool = False
+    parity: float | None = None
+    """Repair data, in percent of the file."""
+    lossless: bool = False
+    """Refuse an input that would not come back byte for byte."""
     verify: bool = True
     coding: Coding = Coding()
     resources: Resources = field(default_factory=Resources)
+
+    @property
+    def reencodes_jpegs(self) -> bool:
+        """Whether a JPEG may be encoded with loss, like any other image."""
+        return self.quality is not None or self.max_bytes is not None
+
+    def conflict(self) -> str | None:
+        """What is wrong with this combination, if anything. Keywords are in backticks."""
+        format_2 = {
+            "tune": self.tune,
+            "keep_alpha": self.keep_alpha,
+            "parity": self.parity,
+            "fast": self.coding.model == FAST_MODEL,
+        }
+        for name, value in format_2.items():
+            if value and self.coding.signs is not None:
+                return f"`{name}` needs format 2, and `signs` asks for format 1"
+        lossy = {"quality": self.quality, "max_bytes": self.max_bytes, "tune": self.tune}
+        for name, value in lossy.items():
+            if value and self.lossless:
+                return f"`lossless` cannot be used with `{name}`"
+        return None
