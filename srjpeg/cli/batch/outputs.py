@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import click
 
-from srjpeg.cli.batch import names, planning
+from srjpeg.cli.batch import existing as planning
+from srjpeg.cli.batch import names
 from srjpeg.cli.batch.inputs import Inputs, Walk, Wanted
 from srjpeg.cli.batch.runner import Batch
 from srjpeg.cli.batch.task import STANDARD_STREAM, Existing, Task

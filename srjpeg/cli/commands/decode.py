@@ -9,10 +9,10 @@ import click
 from srjpeg import container
 from srjpeg.base.options import Resources
 from srjpeg.cli.batch import names
+from srjpeg.cli.batch.conversion import Conversion, Product
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
 from srjpeg.cli.commands import flags
-from srjpeg.cli.commands.conversion import Conversion, Product
 from srjpeg.cli.files import atomic, source
 from srjpeg.errors import SrjpegError
 

@@ -11,10 +11,10 @@ from srjpeg.base import limits, options, sniff
 from srjpeg.base.options import Coding, Options, Resources
 from srjpeg.cli import console
 from srjpeg.cli.batch import names
+from srjpeg.cli.batch.conversion import Conversion, Product
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
 from srjpeg.cli.commands import flags
-from srjpeg.cli.commands.conversion import Conversion, Product
 from srjpeg.cli.files import source
 
 
