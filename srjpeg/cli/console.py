@@ -1,9 +1,11 @@
 """All the text that the command prints: data on stdout, everything else on stderr."""
 
 import contextlib
+import re
 import sys
 import threading
 from collections.abc import Mapping
+from typing import IO, Any
 
 from srjpeg.errors import SrjpegError
 
@@ -15,6 +17,12 @@ _ESCAPES = {
     **{0xDC00 + byte: f"\\x{byte:02x}" for byte in range(0x80, 0x100)},
     **str.maketrans({"\n": "\\n", "\r": "\\r", "\t": "\\t"}),
 }
+
+# The library names its keywords in backticks. Listing them spares file names that look alike.
+_KEYWORD = re.compile(
+    "`(quality|subsampling|strip|background|frame|best|fast|signs|cascades|iterations|tune"
+    "|max_bytes|keep_alpha|parity|lossless|restore|salvage|size|jobs|max_pixels)`"
+)
 
 _screen = threading.RLock()
 _status = ""
@@ -29,6 +37,13 @@ def printable(text: str) -> str:
     return text.translate(_ESCAPES)
 
 
+def with_flags(text: str) -> str:
+    """A message of the library's, with each keyword spelled as its flag."""
+    return _KEYWORD.sub(
+        lambda found: "-q" if found[1] == "quality" else "--" + found[1].replace("_", "-"), text
+    )
+
+
 def cause(error: BaseException) -> str:
     """Why something failed, in a line and without the file's name."""
     if isinstance(error, MemoryError):
@@ -37,7 +52,7 @@ def cause(error: BaseException) -> str:
         return error.strerror[0].lower() + error.strerror[1:]
     text = str(error)
     if isinstance(error, SrjpegError | OSError):
-        return text
+        return with_flags(text)
     return " ".join(f"unexpected {type(error).__name__}: {text}".split()).rstrip(": ")
 
 
@@ -88,7 +103,19 @@ def show_status(text: str) -> None:
 
 def on_terminal() -> bool:
     """Whether somebody is watching stderr."""
-    return sys.stderr is not None and sys.stderr.isatty()
+    return is_terminal(sys.stderr)
+
+
+def is_terminal(stream: IO[Any] | None) -> bool:
+    if stream is None or not stream.isatty():
+        return False
+    if sys.platform == "win32":  # where `isatty` holds for every character device, NUL included
+        import ctypes
+        import msvcrt
+
+        handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno())), ctypes.c_ulong()
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(mode)))
+    return True
 
 
 def size(count: int) -> str:

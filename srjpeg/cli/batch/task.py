@@ -3,7 +3,7 @@
 import enum
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from srjpeg.base.options import Resources
 from srjpeg.cli import console
@@ -57,6 +57,7 @@ Work = Callable[[Task, Resources], Outcome]
 def attempt(work: Work, task: Task, resources: Resources) -> Outcome:
     """Run a task, off the main thread. However it fails, the batch goes on."""
     try:
-        return work(task, resources)
+        outcome = work(task, resources)
+        return replace(outcome, notices=tuple(map(console.with_flags, outcome.notices)))
     except BaseException as error:  # a panic in a Rust library is not an Exception
         return Outcome(error=console.cause(error))

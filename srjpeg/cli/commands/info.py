@@ -55,7 +55,7 @@ def _show(task: Task, *, json: bool) -> bool:
 def _describe(header: Header) -> dict[str, str]:
     lines = {"kind": KINDS[header.kind]}
     if header.reason:
-        lines["reason"] = header.reason
+        lines["reason"] = console.with_flags(header.reason)
     if header.width and header.height:
         lines["picture"] = _picture(header)
     if header.signs:

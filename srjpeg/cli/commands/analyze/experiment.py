@@ -51,7 +51,7 @@ class Experiment:
     def _analyze(self, path: str, bar: Progress) -> None:
         samples, notices = pixels.read_samples(source.read(path).data, self.reading_options)
         for notice in () if self.quiet else notices:
-            console.report(path, notice)
+            console.report(path, console.with_flags(notice))
         weights = [SOLVER_WEIGHT if method == "fienup" else 1 for method in self.methods]
         total, done = sum(weights) * len(self.quantisers), 0
 

@@ -34,7 +34,7 @@ class Csv(Printer):
         if not self._started:
             self._started = True
             self._row(record)
-        self._row(record.values())
+        self._row(map(_as_text, record.values()))
 
     def _row(self, cells: Iterable[object]) -> None:
         line = io.StringIO()
@@ -74,6 +74,12 @@ class Table(Printer):
 
     def _row(self, *cells: object) -> None:
         console.print_line(self._LINE.format(*cells).rstrip())
+
+
+def _as_text(cell: object) -> object:
+    """An apostrophe stops a spreadsheet from running a name such as =1+1.jpg as a formula."""
+    is_formula = isinstance(cell, str) and cell != "-" and cell.lstrip().startswith(tuple("=+-@"))
+    return f"'{cell}" if is_formula else cell
 
 
 def _cell(value: float | None, style: str) -> str:
