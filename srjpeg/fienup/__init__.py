@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from srjpeg.base.coefficients import Blocks
 from srjpeg.fienup.solver import Schedule, Spectrum, cascade, dequantise
 from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.native import floats
 
 __all__ = ["CONTEXTS", "Schedule", "Spectrum", "cascade", "dequantise", "read_signs", "retrieve"]
 
@@ -17,6 +18,7 @@ MAGNITUDE_CLASSES = 3
 CONTEXTS = EIGHTHS * MAGNITUDE_CLASSES
 
 
+@floats.default_mode()
 def retrieve(
     blocks: Blocks,
     steps: tuple[int, ...],

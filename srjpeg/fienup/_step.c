@@ -36,12 +36,10 @@ static PyObject *run_bound(int kernel, Step *step) {
     char *memory = calloc(step_carries(step->columns) * sizeof(float) + CACHE_LINE, 1);
     if (!memory) return PyErr_NoMemory();
     step->carries = (float *)(memory + CACHE_LINE - (uintptr_t)memory % CACHE_LINE);
-    int ran;
     Py_BEGIN_ALLOW_THREADS
-    ran = step_run(kernel, step);
+    step_run(kernel, step);
     Py_END_ALLOW_THREADS
     free(memory);
-    if (!ran) return PyErr_Format(PyExc_ValueError, "no kernel %d on this processor", kernel);
     Py_RETURN_NONE;
 }
 

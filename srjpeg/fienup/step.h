@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "platform.h"
+#include "floats.h"
 
 enum {
     STAGES = 12,      /* rotations in the lattice of a wavelet with 24 taps */
@@ -41,8 +41,7 @@ void step_avx2(const Step *step);
 void step_avx512(const Step *step);
 void step_neon(const Step *step);
 
-/* Runs one of the above, whatever rounding and flushing the thread has been left with.
- * Returns 0 if the kernel is not built for this processor family. */
-int step_run(int kernel, const Step *step);
+/* Runs one of the above, whatever rounding and flushing the thread has been left with. */
+void step_run(int kernel, const Step *step);
 
 #endif

@@ -3,11 +3,6 @@
  * The including file defines STEP (the function's name), LANES, the type Vec, and load, store,
  * splat, add, sub, mul, clamp and shift_in. A lane is a block, and no operation mixes lanes, so
  * every width rounds alike. */
-#include <float.h>
-
-#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16
-#error "the solver needs float arithmetic without excess precision"
-#endif
 
 #if defined(__GNUC__) || defined(__clang__)
 #define UNROLLED SRJ_PRAGMA(GCC unroll 16)

@@ -11,6 +11,19 @@
 /* The position of a kernel's name in srjpeg.native.simd.KERNELS. */
 enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_AVX512_VNNI, KERNEL_COUNT };
 
+/* The one way to dispatch: of four versions of a function or table, the one for `kernel`, which
+ * Python passes from simd.index(). Names for another processor family need not exist. Where an
+ * instruction set has no version of its own, name the next best one again. */
+#if defined(SRJ_X86)
+#define SRJ_DISPATCH(kernel, scalar, avx2, avx512, neon) \
+    ((kernel) == KERNEL_AVX512 ? (avx512) : (kernel) == KERNEL_AVX2 ? (avx2) : (scalar))
+#elif defined(SRJ_NEON)
+#define SRJ_DISPATCH(kernel, scalar, avx2, avx512, neon) \
+    ((kernel) == KERNEL_NEON ? (neon) : (scalar))
+#else
+#define SRJ_DISPATCH(kernel, scalar, avx2, avx512, neon) ((void)(kernel), (scalar))
+#endif
+
 #define SRJ_PRAGMA(text) _Pragma(#text)
 
 /* Functions between SRJ_TARGET_BEGIN and SRJ_TARGET_END may use the named instruction sets.

@@ -5,7 +5,8 @@ import os
 from srjpeg.errors import UnsupportedError
 from srjpeg.native import _cpu
 
-KERNELS = ("scalar", "avx2", "avx512", "neon", "avx512vnni")  # in the order of native/platform.h
+KERNELS = ("scalar", "avx2", "avx512", "neon")  # in the order of native/platform.h
+_ALIASES = {"avx512vnni": "avx512"}  # release 1.0 had a kernel of this name
 
 
 def available() -> list[str]:
@@ -18,9 +19,10 @@ def name() -> str:
     """The kernel in use: the fastest, unless SRJPEG_SIMD forces another."""
     usable = available()
     chosen = os.environ.get("SRJPEG_SIMD") or usable[-1]
-    if chosen not in usable:
+    kernel = _ALIASES.get(chosen, chosen)
+    if kernel not in usable:
         raise UnsupportedError(f"SRJPEG_SIMD is {chosen!r}; this machine runs {', '.join(usable)}")
-    return chosen
+    return kernel
 
 
 def index() -> int:

@@ -105,23 +105,14 @@ def test_an_exception_from_progress_stops_the_solver():
 
 
 @pytest.mark.parametrize(
-    ("kernel_index", "columns", "top", "bottom", "source_rows"),
-    [
-        (99, 5, 0, 2, 3),
-        (0, 0, 0, 2, 3),
-        (0, 50, 0, 2, 3),
-        (0, 5, -1, 2, 3),
-        (0, 5, 0, 3, 3),
-        (0, 5, 0, 2, 2),
-    ],
+    ("columns", "top", "bottom", "source_rows"),
+    [(0, 0, 2, 3), (50, 0, 2, 3), (5, -1, 2, 3), (5, 0, 3, 3), (5, 0, 2, 2)],
 )
-def test_the_kernel_refuses_what_would_leave_its_arrays(
-    kernel_index, columns, top, bottom, source_rows
-):
+def test_the_kernel_refuses_what_would_leave_its_arrays(columns, top, bottom, source_rows):
     source, *others = np.zeros((5, 3, 64, _step.pitch(5)), np.float32)
     _step.run(simd.index(), source, *others, 5, 1, 0, 0, 0, 2)
     with pytest.raises(ValueError):
-        _step.run(kernel_index, source[:source_rows], *others, columns, 1, 0, 0, top, bottom)
+        _step.run(simd.index(), source[:source_rows], *others, columns, 1, 0, 0, top, bottom)
 
 
 def test_signs_of_the_papers_smoothest_image_cost_at_most_0_41_bits(shared_data):

@@ -7,10 +7,12 @@ from srjpeg.errors import DamagedError
 from srjpeg.formats.v1.entropy import coder
 from srjpeg.formats.v1.entropy.confidence import CONFIDENCES
 from srjpeg.formats.v1.entropy.numbers import NumberReader, NumberWriter
+from srjpeg.native import floats
 
 LEVEL_STEP = 4  # a context's level is stored no more finely than this
 
 
+@floats.default_mode()
 def encode_in_contexts(bits: NDArray[np.bool_], contexts: NDArray[np.uint8], count: int) -> bytes:
     """Code one-dimensional `bits`, whose `contexts` are below `count`."""
     sizes = np.bincount(contexts, minlength=count)

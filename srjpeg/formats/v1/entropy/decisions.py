@@ -16,6 +16,7 @@ from srjpeg.errors import DamagedError
 from srjpeg.formats.v1.entropy import _bins, coder
 from srjpeg.formats.v1.entropy.confidence import CONFIDENCES, ONE, bins_of_confidences
 from srjpeg.formats.v1.entropy.numbers import NumberReader, NumberWriter, signed_length
+from srjpeg.native import floats
 
 MAX_FINENESS = 64
 Decisions = NDArray[np.uint16]  # each is confidence << 1 | wrong
@@ -28,6 +29,7 @@ class Writer:
     def append(self, decisions: Decisions) -> None:
         self.passes.append(decisions)
 
+    @floats.default_mode()
     def finish(self) -> bytes:
         count = sum(map(len, self.passes))
         # Where the loss from coarse bins meets the cost of describing more of them.

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from srjpeg.base.coefficients import Blocks
 from srjpeg.formats.v1.model.sheet import Fact, Plane, Sheet, log_of
+from srjpeg.native import floats
 
 # 2^15 cos(kπ/16) for k = 0..8, written out so that no file depends on a maths library.
 COSINES = (32768, 32138, 30274, 27246, 23170, 18205, 12540, 6393, 0)
@@ -24,6 +25,7 @@ class Guide:
     gains: NDArray[np.float32]  # into half steps of the guided component
 
 
+@floats.default_mode()
 def guide_for(sheet: Sheet, blocks: Blocks, steps: tuple[int, ...]) -> Guide | None:
     """None unless a whole number of the source's blocks covers each of the sheet's."""
     down, spare_rows = divmod(blocks.shape[0], sheet.rows)

@@ -1,35 +1,17 @@
-import runpy
-import shutil
-import struct
-import subprocess
-from pathlib import Path
+"""The NEON and AVX-512 kernels, emulated, replay the calls of this machine's scalar one."""
 
-import pytest
+import struct
+from pathlib import Path
 
 from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, Coding, Resources
 from srjpeg.formats import tiling
-from srjpeg.formats.v1.model import _kernel
-from srjpeg.native import simd
-
-COMPILER, EMULATOR = "aarch64-linux-gnu-gcc", "qemu-aarch64"
-ROOT = Path(__file__).parents[4]
-
-pytestmark = pytest.mark.skipif(
-    not (shutil.which(COMPILER) and shutil.which(EMULATOR)),
-    reason=f"needs {COMPILER} and {EMULATOR}",
-)
+from srjpeg.formats.v1.model import _kernel, engine
 
 
-def test_neon_and_scalar_on_aarch64_match_scalar_here(pictures, tmp_path, monkeypatch):
-    pytest.importorskip("setuptools")
-    flags = runpy.run_path(ROOT / "scripts" / "build_kernels.py")["GCC_FLAGS"]
-    folder = ROOT / "srjpeg" / "formats" / "v1" / "model" / "kernel"
-    sources = [Path(__file__).with_name("replay.c"), folder / "job.c", *folder.glob("kernel_*.c")]
-    includes = [f"-I{folder}", f"-I{ROOT / 'srjpeg' / 'native'}"]
-    program = tmp_path / "replay"
-    command = [COMPILER, *flags, "-Werror", "-static", *includes, *sources, "-o", program]
-    subprocess.run(command, check=True)
-
+def test_emulated_kernels_leave_the_same_arrays(emulated, pictures, monkeypatch):
+    folder = Path(engine.__file__).with_name("kernel")
+    driver = Path(__file__).with_name("replay.c")
+    replay = emulated.build(driver, folder / "job.c", *folder.glob("kernel_*.c"))
     calls, results = bytearray(), bytearray()
 
     def recorded(number, function):
@@ -50,8 +32,6 @@ def test_neon_and_scalar_on_aarch64_match_scalar_here(pictures, tmp_path, monkey
         for model in (DEFAULT_MODEL, BEST_MODEL):
             tiling.encode([picture], Coding(model), Resources(jobs=1), verify=True)
 
-    for name in ("neon", "scalar"):
-        command = [EMULATOR, program, str(simd.KERNELS.index(name))]
-        output = subprocess.run(command, input=calls, capture_output=True, check=True).stdout
-        same = output == results  # too long for pytest to show a difference
-        assert same, name
+    for kernel in (emulated.index, 0):
+        same = replay(kernel, input=calls) == results  # too long for pytest to show a difference
+        assert same, kernel

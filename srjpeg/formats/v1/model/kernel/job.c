@@ -10,17 +10,7 @@ static int within(int64_t value, int64_t low, int64_t high) {
 }
 
 static const Kernel *find_kernel(int kernel) {
-    switch (kernel) {
-    case KERNEL_SCALAR: return &kernel_scalar;
-#if defined(SRJ_X86)
-    case KERNEL_AVX2: return &kernel_avx2;
-    case KERNEL_AVX512: return &kernel_avx512;
-    case KERNEL_AVX512_VNNI: return &kernel_avx512vnni;
-#elif defined(SRJ_NEON)
-    case KERNEL_NEON: return &kernel_neon;
-#endif
-    default: return NULL;
-    }
+    return SRJ_DISPATCH(kernel, &kernel_scalar, &kernel_avx2, &kernel_avx512, &kernel_neon);
 }
 
 static int grid_fits(const Grid *grid) {
@@ -177,8 +167,11 @@ static int take_job(Job *job, const Buffer *args, int count) {
 
 int64_t job_run_pass(int kernel, const Buffer *args, int count) {
     Job job = {0};
-    if (!find_kernel(kernel) || !take_job(&job, args, count)) return FAILED_ARGUMENTS;
-    return find_kernel(kernel)->run_pass(&job);
+    if (!take_job(&job, args, count)) return FAILED_ARGUMENTS;
+    const FloatMode before = enter_default_float_mode();
+    const int64_t result = find_kernel(kernel)->run_pass(&job);
+    restore_float_mode(before);
+    return result;
 }
 
 static int take_guide(GuideJob *job, const Buffer *args, int count) {
@@ -205,7 +198,9 @@ static int take_guide(GuideJob *job, const Buffer *args, int count) {
 
 int64_t job_fill_guide(int kernel, const Buffer *args, int count) {
     GuideJob job;
-    if (!find_kernel(kernel) || !take_guide(&job, args, count)) return FAILED_ARGUMENTS;
+    if (!take_guide(&job, args, count)) return FAILED_ARGUMENTS;
+    const FloatMode before = enter_default_float_mode();
     find_kernel(kernel)->fill_guide(&job);
+    restore_float_mode(before);
     return 0;
 }

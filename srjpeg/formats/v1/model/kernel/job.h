@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "platform.h"
+#include "floats.h"
 
 #if defined(_MSC_VER)
 #include <intrin.h>
@@ -130,7 +130,7 @@ typedef struct {
     void (*fill_guide)(const GuideJob *);
 } Kernel;
 
-extern const Kernel kernel_scalar, kernel_avx2, kernel_avx512, kernel_avx512vnni, kernel_neon;
+extern const Kernel kernel_scalar, kernel_avx2, kernel_avx512, kernel_neon;
 
 /* Each returns what it wrote to its stream, in items, or a FAILED_ code. */
 int64_t job_run_pass(int kernel, const Buffer *args, int count);
