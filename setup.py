@@ -5,4 +5,8 @@ import runpy
 from setuptools import setup
 
 build = runpy.run_path("scripts/build_kernels.py")
-setup(ext_modules=build["extensions"](), cmdclass={"build_ext": build["BuildKernels"]})
+setup(
+    ext_modules=build["extensions"](),
+    cmdclass={"build_ext": build["BuildKernels"]},
+    options={"bdist_wheel": {"py_limited_api": build["STABLE_ABI"] and build["ABI_TAG"]}},
+)

@@ -1,5 +1,6 @@
 """Find the kernels and compile them, for setup.py."""
 
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,11 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 # No contraction: a fused multiply-add rounds differently, and decoders must agree to the bit.
 GCC_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-fast-math", "-Wall", "-Wextra"]
 MSVC_FLAGS = ["/std:c11", "/O2", "/fp:precise"]
+
+# The stable ABI, so that one wheel serves every Python from 3.11. Free-threaded builds lack it.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
+LIMITED_API = ("Py_LIMITED_API", "0x030B0000")
+ABI_TAG = "cp311"
 
 WHAT_TO_INSTALL = """\
   Debian, Ubuntu:  sudo apt install build-essential python3-dev
@@ -26,7 +32,8 @@ def extensions() -> list[Extension]:
     for stub in sorted(Path("srjpeg").rglob("_*.pyi")):
         sources = [*stub.parent.glob("*.c"), *stub.with_name(stub.stem[1:]).glob("*.c")]
         name = ".".join(stub.with_suffix("").parts)
-        found.append(Extension(name, sorted(source.as_posix() for source in sources)))
+        paths = sorted(source.as_posix() for source in sources)
+        found.append(Extension(name, paths, py_limited_api=STABLE_ABI))
     return found
 
 
@@ -40,10 +47,22 @@ class BuildKernels(build_ext):  # type: ignore[misc]
     def build_extension(self, ext: Extension) -> None:
         msvc = self.compiler.compiler_type == "msvc"
         ext.extra_compile_args = MSVC_FLAGS if msvc else GCC_FLAGS
+        ext.define_macros = [LIMITED_API] if STABLE_ABI else []
+        ext.define_macros += [
+            ("PyTuple_GET_SIZE", "PyTuple_Size"),
+            ("PyTuple_GET_ITEM", "PyTuple_GetItem"),
+        ]
         ext.include_dirs = ["srjpeg/native"]
         # Kernels share code through headers, so a changed header must rebuild them.
         ext.depends = [str(header) for header in Path("srjpeg").rglob("*.h")]
         super().build_extension(ext)
+
+    def copy_extensions_to_source(self) -> None:
+        super().copy_extensions_to_source()
+        if STABLE_ABI:  # Python would prefer a kernel that an older checkout built for it alone
+            for ext in self.extensions:
+                stale = ext.name.replace(".", "/") + sysconfig.get_config_var("EXT_SUFFIX")
+                Path(stale).unlink(missing_ok=True)
 
     def _require(self, what: str, source: str) -> None:
         with tempfile.TemporaryDirectory() as folder:
