@@ -1,4 +1,5 @@
-/* One component of a window of samples -> quantised blocks, rounding as libjpeg does. */
+/* One component of a window of samples -> DCT blocks: either quantised, with libjpeg's rounding
+ * at every stage, or as floats with no rounding at all. */
 #include <Python.h>
 #include <stdint.h>
 
@@ -91,7 +92,7 @@ SRJ_INLINE void quantise(const int16_t *restrict spectrum, const float *restrict
     }
 }
 
-SRJ_INLINE void code_window(Window window, const uint16_t *steps, int16_t *levels) {
+SRJ_INLINE void quantised_window(Window window, const uint16_t *steps, int16_t *levels) {
     int16_t strip[8][MAX_WIDTH], block[64], halfway[64];
     float halves[64], reciprocals[64];
     for (int i = 0; i < 64; i++) {
@@ -110,18 +111,96 @@ SRJ_INLINE void code_window(Window window, const uint16_t *steps, int16_t *level
     }
 }
 
-static void code_window_portably(Window window, const uint16_t *steps, int16_t *levels) {
-    code_window(window, steps, levels);
+/* cos(k pi / 16) / 2. */
+#define C1 0.49039264f
+#define C2 0.46193977f
+#define C3 0.41573481f
+#define C4 0.35355339f
+#define C5 0.27778512f
+#define C6 0.19134172f
+#define C7 0.09754516f
+
+/* The orthonormal DCT basis, as [position][frequency]. */
+static const float COSINES[8][8] = {
+    {C4, C1, C2, C3, C4, C5, C6, C7},     {C4, C3, C6, -C7, -C4, -C1, -C2, -C5},
+    {C4, C5, -C6, -C1, -C4, C7, C2, C3},  {C4, C7, -C2, -C5, C4, C3, -C6, -C1},
+    {C4, -C7, -C2, C5, C4, -C3, -C6, C1}, {C4, -C5, -C6, C1, -C4, -C7, C2, -C3},
+    {C4, -C3, C6, C7, -C4, C1, -C2, C5},  {C4, -C1, C2, -C3, C4, -C5, C6, -C7},
+};
+
+/* A row of the component, centred on zero. Edges repeat as in `pixel_row`. */
+SRJ_INLINE void unrounded_row(Window window, Py_ssize_t y, float *restrict row) {
+    int32_t sums[MAX_WIDTH]; /* of the cell's rows, times 2^16 */
+    Py_ssize_t padded = 8 * window.columns * window.across;
+    const int32_t *w = window.weights;
+    int32_t centre = w && w != YCBCR[0] ? 0 : 128 << 16;
+    for (Py_ssize_t x = 0; x < window.width; x++) sums[x] = -centre * window.down;
+    y = window.down * at_most(y, (window.height - 1) / window.down);
+    for (int line = 0; line < window.down; line++) {
+        Py_ssize_t start = at_most(y + line, window.height - 1) * window.width;
+        const uint8_t *in = window.samples + (w ? 3 : 1) * start;
+        if (w)
+            for (Py_ssize_t x = 0; x < window.width; x++)
+                sums[x] += w[0] * in[3 * x] + w[1] * in[3 * x + 1] + w[2] * in[3 * x + 2];
+        else
+            for (Py_ssize_t x = 0; x < window.width; x++) sums[x] += in[x] << 16;
+    }
+    for (Py_ssize_t x = window.width; x < padded; x++) sums[x] = sums[window.width - 1];
+    float unit = 1.0f / (float)(window.across * window.down << 16);
+    if (window.across == 1)
+        for (Py_ssize_t x = 0; x < padded; x++) row[x] = (float)sums[x] * unit;
+    else
+        for (Py_ssize_t x = 0; x < padded / 2; x++)
+            row[x] = (float)(sums[2 * x] + sums[2 * x + 1]) * unit;
+}
+
+/* out = the sum of the eight `rows`, each times its weight; `weights` lie `stride` apart. */
+SRJ_INLINE void mix_rows(const float *restrict rows, const float *restrict weights, int stride,
+                         float *restrict out) {
+    SRJ_PRAGMA(GCC unroll 1) /* so that the lanes run along this loop */
+    for (int x = 0; x < 8; x++) {
+        float sum = weights[0] * rows[x];
+        for (int i = 1; i < 8; i++) sum += weights[i * stride] * rows[8 * i + x];
+        out[x] = sum;
+    }
+}
+
+SRJ_INLINE void unquantised_window(Window window, float *blocks) {
+    float row[MAX_WIDTH], halfway[64];
+    for (Py_ssize_t r = 0; r < window.rows; r++) {
+        for (int y = 0; y < 8; y++) {
+            unrounded_row(window, 8 * r + y, row);
+            for (Py_ssize_t column = 0; column < window.columns; column++)
+                mix_rows((const float *)COSINES, row + 8 * column, 1, blocks + 64 * column + 8 * y);
+        }
+        for (Py_ssize_t column = 0; column < window.columns; column++, blocks += 64) {
+            for (int i = 0; i < 64; i++) halfway[i] = blocks[i];
+            for (int v = 0; v < 8; v++)
+                mix_rows(halfway, (const float *)COSINES + v, 8, blocks + 8 * v);
+        }
+    }
+}
+
+/* With `steps`, `blocks` are int16 and quantised; without, they are floats. */
+SRJ_INLINE void transform_window(Window window, const uint16_t *steps, void *blocks) {
+    if (steps)
+        quantised_window(window, steps, blocks);
+    else
+        unquantised_window(window, blocks);
+}
+
+static void transform_scalar(Window window, const uint16_t *steps, void *blocks) {
+    transform_window(window, steps, blocks);
 }
 
 #ifdef SRJ_X86
 SRJ_TARGET_BEGIN(SRJ_AVX2)
-static void code_window_avx2(Window window, const uint16_t *steps, int16_t *levels) {
-    code_window(window, steps, levels);
+static void transform_avx2(Window window, const uint16_t *steps, void *blocks) {
+    transform_window(window, steps, blocks);
 }
 SRJ_TARGET_END
 #else
-#define code_window_avx2 code_window_portably
+#define transform_avx2 transform_scalar
 #endif
 
 /* Completes the window, if the arrays fit it. */
@@ -130,32 +209,32 @@ static int lay_out(Window *window, int channel, const Py_buffer *samples, const 
     if (window->width < 1 || window->width > MAX_WIDTH || window->height < 1 ||
         window->height > samples->len / window->width || channel < 0 || channel > 2 ||
         window->down < 1 || window->down > window->across || window->across > 2 ||
-        steps->len != 128)
+        (steps->buf && steps->len != 128))
         return 0;
-    for (int i = 0; i < 64; i++)
+    for (int i = 0; steps->buf && i < 64; i++)
         if (!((const uint16_t *)steps->buf)[i]) return 0;
     Py_ssize_t pixels = window->height * window->width;
     window->samples = samples->buf;
     window->weights = samples->len == 3 * pixels ? YCBCR[channel] : NULL;
     window->rows = (window->height - 1) / (8 * window->down) + 1;
     window->columns = (window->width - 1) / (8 * window->across) + 1;
-    return blocks->len == window->rows * window->columns * 128;
+    return blocks->len == window->rows * window->columns * 64 * (steps->buf ? 2 : 4);
 }
 
 static PyObject *transform(PyObject *Py_UNUSED(module), PyObject *args) {
     Py_buffer samples, steps, blocks;
     Window window;
     int kernel, channel;
-    if (!PyArg_ParseTuple(args, "iy*(nn)i(ii)y*w*", &kernel, &samples, &window.height,
+    if (!PyArg_ParseTuple(args, "iy*(nn)i(ii)z*w*", &kernel, &samples, &window.height,
                           &window.width, &channel, &window.across, &window.down, &steps, &blocks))
         return NULL;
     int fits = lay_out(&window, channel, &samples, &steps, &blocks);
     if (fits) {
         Py_BEGIN_ALLOW_THREADS
         if (kernel == KERNEL_SCALAR)
-            code_window_portably(window, steps.buf, blocks.buf);
+            transform_scalar(window, steps.buf, blocks.buf);
         else
-            code_window_avx2(window, steps.buf, blocks.buf);
+            transform_avx2(window, steps.buf, blocks.buf);
         Py_END_ALLOW_THREADS
     }
     PyBuffer_Release(&samples);

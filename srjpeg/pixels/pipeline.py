@@ -1,6 +1,9 @@
 """An image as it comes -> coefficients, and the metadata to go with them."""
 
 from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
 
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.base.options import DEFAULT_QUALITY, Options
@@ -9,8 +12,6 @@ from srjpeg.pixels.guard import guarded
 from srjpeg.pixels.loader import Frame, Source, open_frame
 from srjpeg.pixels.orientation import Upright
 from srjpeg.pixels.raster import Raster
-
-DEFAULT_SUBSAMPLING = "420"
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,11 @@ class Picture:
     """Whole APPn and COM marker segments to follow SOI, JFIF first."""
     notices: tuple[str, ...]
     """Warnings for the user, without the file's name."""
+    alpha: NDArray[Any] | None = None
+    """Opacity in 8 or 16 bits, if it is to be kept and any pixel is transparent."""
 
 
-def read(source: Source, options: Options) -> Picture:
+def read(source: Source, options: Options, quantiser: transform.Quantiser | None = None) -> Picture:
     """Run a file's bytes, a Pillow image or an array through the JPEG pipeline."""
     with guarded(options.resources.max_pixels), open_frame(source, options.frame) as frame:
         image = frame.image
@@ -34,13 +37,15 @@ def read(source: Source, options: Options) -> Picture:
         layout = transform.layout_for(
             view.size,
             options.quality or DEFAULT_QUALITY,
-            None if raster.mode == "L" else options.subsampling or DEFAULT_SUBSAMPLING,
+            None
+            if raster.mode == "L"
+            else options.subsampling or ("444" if options.tune else "420"),
         )
         jfif = segments.jfif(image, turned=view.turned != frame.turned)
         descriptions, left_out = (b"", ()) if options.strip else segments.descriptions(image)
         profile, colour_notices = _profile(frame, raster)
         return Picture(
-            transform.to_coefficients(layout, view.samples_in),
+            (quantiser or transform.to_coefficients)(layout, view.samples_in),
             jfif + descriptions + segments.profile(profile),
             frame.notices + raster.notices + colour_notices + left_out,
         )

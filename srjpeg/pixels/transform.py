@@ -1,7 +1,7 @@
-"""8-bit samples -> quantised coefficients: JFIF colour, subsampling, DCT and quantisation.
+"""8-bit samples -> DCT coefficients: JFIF colour, subsampling, the DCT and quantisation.
 
-Every step rounds as libjpeg does, so the coefficients are the very ones in the JPEG that `cjpeg`
-or Pillow writes, on any machine.
+`to_coefficients` rounds as libjpeg does at every stage, so it gives the coefficients of the JPEG
+that `cjpeg` or Pillow writes, on any machine. `spectra` leaves all rounding to another quantiser.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,6 +19,9 @@ Box = tuple[int, int, int, int]
 
 Samples = NDArray[np.uint8]
 """(rows, columns) of gray, or (rows, columns, 3) of RGB."""
+
+Quantiser = Callable[[Layout, Callable[[Box], Samples]], Coefficients]
+"""Makes a picture of a layout's size and sampling, from samples that it asks for by the box."""
 
 LUMA_FACTORS = {"444": (1, 1), "422": (2, 1), "420": (2, 2)}
 
@@ -55,7 +58,7 @@ def to_coefficients(layout: Layout, samples_in: Callable[[Box], Samples]) -> Coe
             row, column = box[1] // (8 * cell[1]), box[0] // (8 * cell[0])
             rows, columns, _ = blocks.shape
             picture.planes[channel][row : row + rows, column : column + columns] = blocks
-    _fill_padding_blocks(picture.planes[0], layout)
+    fill_padding_blocks(picture.planes[0], layout)
     return picture
 
 
@@ -63,14 +66,25 @@ def quantised_blocks(
     samples: Samples, channel: int, cell: tuple[int, int], steps: tuple[int, ...]
 ) -> Blocks:
     """Y, Cb or Cr of a window, averaged over cells of (across, down) pixels."""
-    height, width = samples.shape[:2]
-    blocks = np.empty((-(-height // (8 * cell[1])), -(-width // (8 * cell[0])), 64), np.int16)
-    table = np.array(steps, np.uint16)
-    _transform.transform(simd.index(), samples, (height, width), channel, cell, table, blocks)
+    blocks, table = np.empty(_blocks_shape(samples, cell), np.int16), np.array(steps, np.uint16)
+    _transform.transform(simd.index(), samples, samples.shape[:2], channel, cell, table, blocks)
     return blocks
 
 
-def _fill_padding_blocks(luma: Blocks, layout: Layout) -> None:
+def spectra(samples: Samples, channel: int, cell: tuple[int, int]) -> NDArray[np.float32]:
+    """As `quantised_blocks`, but the orthonormal DCT itself, with nothing rounded on the way."""
+    samples = np.ascontiguousarray(samples)
+    blocks = np.empty(_blocks_shape(samples, cell), np.float32)
+    _transform.transform(simd.index(), samples, samples.shape[:2], channel, cell, None, blocks)
+    return blocks
+
+
+def _blocks_shape(samples: Samples, cell: tuple[int, int]) -> tuple[int, int, int]:
+    height, width = samples.shape[:2]
+    return -(-height // (8 * cell[1])), -(-width // (8 * cell[0])), 64
+
+
+def fill_padding_blocks(luma: Blocks, layout: Layout) -> None:
     """A block wholly outside the picture repeats the DC coded before it, which costs the least."""
     rows, columns = -(-layout.height // 8), -(-layout.width // 8)
     if columns < luma.shape[1]:

@@ -7,7 +7,7 @@ from scipy.fft import dctn
 
 import srjpeg
 from srjpeg.pixels import _transform
-from srjpeg.pixels.transform import quantised_blocks
+from srjpeg.pixels.transform import quantised_blocks, spectra
 
 
 def scan_of(jpeg):
@@ -63,6 +63,17 @@ def test_the_kernel_differs_from_the_plain_version_only_by_rounding(channel, cel
     steps = tuple(range(1, 65))
     values = quantised_blocks(samples, channel, cell, steps) * np.array(steps)
     assert (np.abs(values - plain_spectra(samples, channel, cell)) < np.divide(steps, 2) + 4).all()
+
+
+@pytest.mark.parametrize("cell", [(1, 1), (2, 1), (2, 2)])
+@pytest.mark.parametrize("channel", range(3))
+def test_unquantised_spectra_are_the_plain_versions(channel, cell, kernel):
+    samples = np.random.default_rng(3).integers(0, 256, (32, 43, 3), np.uint8)
+    expected = plain_spectra(np.pad(samples, ((0, 0), (0, 5), (0, 0)), "edge"), channel, cell)
+    assert np.abs(spectra(samples, channel, cell) - expected).max() < 0.02
+    gray = samples[:, :32, 0]
+    expected = plain_spectra(np.dstack([gray] * 3), 0, cell)
+    assert np.abs(spectra(gray, 0, cell) - expected).max() < 0.02
 
 
 @pytest.mark.parametrize(
