@@ -11,6 +11,7 @@ from srjpeg.errors import SrjpegError, UnsupportedError
 from srjpeg.pixels import colour, exif, segments
 from srjpeg.pixels.guard import check_pixels, guarded
 from srjpeg.pixels.loader import MAX_SIDE, from_first_marker
+from srjpeg.pixels.transform import Samples
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,15 @@ def can_export(extension: str) -> bool:
     return extension.lower() in _FORMATS
 
 
-def show(jpeg: bytes, max_pixels: int) -> Image.Image:
+def show(
+    jpeg: bytes,
+    max_pixels: int,
+    *,
+    samples: Samples | None = None,
+    alpha: Samples | None = None,
+    salvage: bool = False,
+    at_least: int | None = None,
+) -> Image.Image:
     """The loaded picture, as stored; its `info` holds the profile, EXIF and resolution."""
     from PIL.JpegImagePlugin import JpegImageFile
 
@@ -68,22 +77,40 @@ def show(jpeg: bytes, max_pixels: int) -> Image.Image:
         try:
             image = JpegImageFile(from_first_marker(jpeg))
             check_pixels(image.size)
-            image.load()
+            if samples is None:
+                if at_least:
+                    image.draft(None, (at_least, at_least))
+                image.load()
         except (SrjpegError, MemoryError):
             raise
         except Exception as error:  # Pillow answers bad data with nearly every class
             raise UnsupportedError(
                 f"Pillow cannot show this JPEG ({error}); decode it to a .jpg file instead"
             ) from error
-    return image
+    if samples is None and alpha is None:
+        return image
+    shown = image.copy() if samples is None else Image.fromarray(samples)
+    shown.info = image.info
+    if alpha is not None:
+        shown.putalpha(Image.fromarray(alpha).resize(shown.size, Image.Resampling.BOX))
+    return shown
 
 
-def export(jpeg: bytes, extension: str, out: BinaryIO, max_pixels: int) -> tuple[str, ...]:
+def export(
+    jpeg: bytes,
+    extension: str,
+    out: BinaryIO,
+    max_pixels: int,
+    *,
+    samples: Samples | None = None,
+    alpha: Samples | None = None,
+    salvage: bool = False,
+) -> tuple[str, ...]:
     """Write the picture in the format that the extension names, and return any notices."""
     if not can_export(extension):
         raise UnsupportedError(f"cannot write {extension} files; use .jpg, {', '.join(_FORMATS)}")
     form, name = _FORMATS[extension.lower()], extension[1:].upper()
-    source = show(jpeg, max_pixels)
+    source = show(jpeg, max_pixels, samples=samples, alpha=alpha, salvage=salvage)
     if max(source.size) > form.max_side:
         raise UnsupportedError(f"{name} holds at most {form.max_side:,} pixels a side")
     with guarded(max_pixels):
@@ -97,6 +124,8 @@ def export(jpeg: bytes, extension: str, out: BinaryIO, max_pixels: int) -> tuple
 def _in_mode_of(form: _Format, image: Image.Image) -> tuple[Image.Image, bytes]:
     """The picture in a mode that the format has, and the profile that still describes it."""
     profile = colour.profile_of(image)
+    if image.mode in ("LA", "RGBA") and form.plugin in ("Png", "Tiff", "WebP"):
+        return image, profile
     if image.mode not in form.modes and (managed := colour.through_profile(image.mode, profile)):
         image = managed(image)
     if image.mode not in form.modes:

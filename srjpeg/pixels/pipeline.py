@@ -1,9 +1,10 @@
 """An image as it comes -> coefficients, and the metadata to go with them."""
 
-from dataclasses import dataclass
-from typing import Any
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from numpy.typing import NDArray
+import numpy as np
 
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.base.options import DEFAULT_QUALITY, Options
@@ -12,6 +13,7 @@ from srjpeg.pixels.guard import guarded
 from srjpeg.pixels.loader import Frame, Source, open_frame
 from srjpeg.pixels.orientation import Upright
 from srjpeg.pixels.raster import Raster
+from srjpeg.pixels.transform import Quantiser, Samples
 
 
 @dataclass(frozen=True)
@@ -24,31 +26,48 @@ class Picture:
     """Whole APPn and COM marker segments to follow SOI, JFIF first."""
     notices: tuple[str, ...]
     """Warnings for the user, without the file's name."""
-    alpha: NDArray[Any] | None = None
-    """Opacity in 8 or 16 bits, if it is to be kept and any pixel is transparent."""
+    alpha: Samples | None = None
+    """Opacity, if it is to be kept and any pixel is transparent."""
 
 
-def read(source: Source, options: Options, quantiser: transform.Quantiser | None = None) -> Picture:
-    """Run a file's bytes, a Pillow image or an array through the JPEG pipeline."""
-    with guarded(options.resources.max_pixels), open_frame(source, options.frame) as frame:
-        image = frame.image
-        raster = Raster(frame, options.background)
-        view = _view(frame, raster, options)
-        layout = transform.layout_for(
-            view.size,
-            options.quality or DEFAULT_QUALITY,
-            None
-            if raster.mode == "L"
-            else options.subsampling or ("444" if options.tune else "420"),
-        )
-        jfif = segments.jfif(image, turned=view.turned != frame.turned)
-        descriptions, left_out = (b"", ()) if options.strip else segments.descriptions(image)
+class Opened:
+    """A loaded image, which can be quantised at one quality after another."""
+
+    def __init__(self, frame: Frame, options: Options) -> None:
+        raster = Raster(frame, options.background, options.keep_alpha)
+        self._view = view = _view(frame, raster, options)
+        usual = "444" if options.tune else "420"
+        self._subsampling = None if raster.mode == "L" else options.subsampling or usual
+        jfif = segments.jfif(frame.image, turned=view.turned != frame.turned)
+        descriptions, left_out = (b"", ()) if options.strip else segments.descriptions(frame.image)
         profile, colour_notices = _profile(frame, raster)
-        return Picture(
-            (quantiser or transform.to_coefficients)(layout, view.samples_in),
-            jfif + descriptions + segments.profile(profile),
-            frame.notices + raster.notices + colour_notices + left_out,
-        )
+        self._segments = jfif + descriptions + segments.profile(profile)
+        self._notices = frame.notices + raster.notices + colour_notices + left_out
+        self._alpha = None
+        if raster.keeps_alpha:
+            self._alpha = np.empty(view.size[::-1], np.uint8)
+            for box in transform.windows(*view.size):
+                window = replace(view, stored_in=raster.alpha_in).samples_in(box)
+                self._alpha[box[1] : box[3], box[0] : box[2]] = window
+
+    def picture(self, quality: int, quantiser: Quantiser | None = None) -> Picture:
+        """Quantise with libjpeg's tables and rounding, unless another quantiser is given."""
+        layout = transform.layout_for(self._view.size, quality, self._subsampling)
+        coefficients = (quantiser or transform.to_coefficients)(layout, self._view.samples_in)
+        return Picture(coefficients, self._segments, self._notices, self._alpha)
+
+
+@contextlib.contextmanager
+def opened(source: Source, options: Options) -> Iterator[Opened]:
+    """Load a file's bytes, a Pillow image or an array."""
+    with guarded(options.resources.max_pixels), open_frame(source, options.frame) as frame:
+        yield Opened(frame, options)
+
+
+def read(source: Source, options: Options, quantiser: Quantiser | None = None) -> Picture:
+    """Run an image through the JPEG pipeline at the quality in `options`."""
+    with opened(source, options) as image:
+        return image.picture(options.quality or DEFAULT_QUALITY, quantiser)
 
 
 def read_samples(source: Source, options: Options) -> tuple[transform.Samples, tuple[str, ...]]:

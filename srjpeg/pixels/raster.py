@@ -15,7 +15,9 @@ _STRAIGHT_ALPHA = {"La": "LA", "LA": "LA"}  # every other mode with alpha become
 class Raster:
     """Converts on demand, so that the frame is the only whole copy of the picture."""
 
-    def __init__(self, frame: Frame, background: tuple[int, int, int]) -> None:
+    def __init__(
+        self, frame: Frame, background: tuple[int, int, int], keep_alpha: bool = False
+    ) -> None:
         image = self._image = frame.image
         self._background = background
         self._scale = depth.scale_of(image)
@@ -23,10 +25,12 @@ class Raster:
         self._key = png.colour_key(image, frame.storage)
         deep_key = self._key is not None and frame.storage == "RGB;16B" and frame.data
         self._near_key = png.low_bytes_differ(frame.data) if deep_key else None
-        self._transparent = image.has_transparency_data and any(
-            self._alpha(box).min() < 255 for box in windows(*image.size)
+        transparent = image.has_transparency_data and any(
+            self.alpha_in(box).min() < 255 for box in windows(*image.size)
         )
-        tinted = self._transparent and len(set(background)) > 1
+        self.keeps_alpha = transparent and keep_alpha
+        self._flattens = transparent and not keep_alpha
+        tinted = self._flattens and len(set(background)) > 1
         gray = image.mode in _GRAY_MODES or frame.storage == "LA;16B"
         self.mode = "L" if gray and not tinted else "RGB"
 
@@ -38,7 +42,7 @@ class Raster:
     @property
     def notices(self) -> tuple[str, ...]:
         notices = self._scale.notices if self._scale else ()
-        if self._transparent:
+        if self._flattens:
             white = min(self._background) == 255
             name = "white" if white else "#" + bytes(self._background).hex()
             notices += (f"transparency was flattened onto {name}",)
@@ -46,9 +50,9 @@ class Raster:
 
     def samples_in(self, box: Box) -> Samples:
         samples = self._colours(box)
-        if not self._transparent:
+        if not self._flattens:
             return samples
-        alpha = self._alpha(box).astype(np.int32)
+        alpha = self.alpha_in(box).astype(np.int32)
         background = np.array(self._background, np.int32)
         if self.mode == "L":
             background = background[0]
@@ -69,7 +73,7 @@ class Raster:
         window.info = {}  # or `convert` would act on the colour key
         return np.asarray(window if window.mode == self.mode else window.convert(self.mode))
 
-    def _alpha(self, box: Box) -> NDArray[np.uint8]:
+    def alpha_in(self, box: Box) -> NDArray[np.uint8]:
         if self._key is None:
             return np.asarray(self._with_straight_alpha(box).getchannel("A"))
         values = np.asarray(self._image.crop(box))
