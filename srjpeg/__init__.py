@@ -9,9 +9,16 @@ import warnings
 from typing import TYPE_CHECKING
 
 from srjpeg import arguments, container
+from srjpeg.base.header import Header
 from srjpeg.base.options import DEFAULT_MAX_PIXELS, Options
-from srjpeg.container import Header
-from srjpeg.errors import DamagedError, SrjpegError, SrjpegWarning, TooLargeError, UnsupportedError
+from srjpeg.errors import (
+    DamagedError,
+    SrjpegError,
+    SrjpegWarning,
+    TooLargeError,
+    UnsupportedError,
+    VerificationError,
+)
 
 if TYPE_CHECKING:
     from typing import Any, Literal
@@ -26,6 +33,7 @@ __all__ = [
     "SrjpegWarning",
     "TooLargeError",
     "UnsupportedError",
+    "VerificationError",
     "decode",
     "decode_jpeg",
     "encode",

@@ -7,7 +7,6 @@ import os
 import sys
 from typing import IO, TYPE_CHECKING, Any, TypeAlias, cast
 
-from srjpeg.base import limits
 from srjpeg.base.options import (
     BEST_MODEL,
     DEFAULT_MODEL,
@@ -17,6 +16,7 @@ from srjpeg.base.options import (
     Resources,
     all_cores,
 )
+from srjpeg.errors import TooLargeError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -48,9 +48,11 @@ def colour(value: tuple[int, int, int]) -> tuple[int, int, int]:
 
 def coding(signs: str, cascades: int, iterations: int, best: bool) -> Coding:
     cascades, iterations = integer("cascades", cascades, 1), integer("iterations", iterations, 1)
-    integer("cascades times iterations", cascades * iterations, 1, limits.MAX_SOLVER_STEPS)
     model = BEST_MODEL if best else DEFAULT_MODEL
-    return Coding(model, _choice("signs", signs, SIGN_METHODS), cascades, iterations)
+    try:
+        return Coding(model, _choice("signs", signs, SIGN_METHODS), cascades, iterations)
+    except TooLargeError as error:
+        raise ValueError(f"cascades times iterations gives {error}") from None
 
 
 def resources(jobs: int | None, max_pixels: int) -> Resources:

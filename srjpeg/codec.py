@@ -1,28 +1,31 @@
-"""Encoding and decoding, each the other's mirror.
+"""Encoding and decoding, each the other's inverse.
+
+    image --pixels.read--> JPEG --jpeg.split--> recipe, literals, pictures
+    pictures --tiling.encode--> tiles;  all of these --container.write--> .srj
 
 An image is first made a standard JPEG, so that from there on every source takes the same path.
 """
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from srjpeg import container, jpeg
-from srjpeg.base import limits, sniff
-from srjpeg.base.bytestream import Buffer
+from srjpeg.base import sniff
+from srjpeg.base.bytestream import Buffer, Stream
 from srjpeg.base.coefficients import Coefficients, Layout
+from srjpeg.base.header import Header, Reason
 from srjpeg.base.options import Options, Resources
-from srjpeg.container import Header, Reason
-from srjpeg.errors import DamagedError, TooLargeError, UnsupportedError
+from srjpeg.errors import DamagedError, TooLargeError, UnsupportedError, VerificationError
 from srjpeg.formats import tiling
-from srjpeg.formats.v1 import body
-from srjpeg.formats.v1.body import Body
-from srjpeg.jpeg import recipe as recipes
+from srjpeg.formats.contents import Contents, digest
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
     from PIL import Image
+
+Source: TypeAlias = "bytes | Image.Image | NDArray[Any]"
 
 _SUBSAMPLINGS: dict[tuple[float, float], str] = {
     (2, 2): "420",
@@ -41,10 +44,19 @@ class Encoded:
     notices: tuple[str, ...] = ()
 
 
-def encode(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> Encoded:
-    if options.coding.signs == "fienup":
-        steps = options.coding.cascades * options.coding.iterations
-        limits.check(steps, limits.MAX_SOLVER_STEPS, "solver iterations")
+@dataclass
+class Decoded:
+    header: Header
+    jpeg: bytes
+    coefficients: Coefficients | None = None
+    """The main picture, unless the JPEG is stored. Rendering takes it away, to free its memory."""
+    alpha: "NDArray[Any] | None" = None
+    notices: tuple[str, ...] = ()
+    missing: str | None = None
+    """What a salvaged file has lost. None means that `jpeg` is exact."""
+
+
+def encode(source: Source, options: Options) -> Encoded:
     if isinstance(source, bytes) and sniff.is_jpeg(source):
         if options.quality is None:
             return _repack(source, options)
@@ -58,10 +70,15 @@ def encode(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> En
 
 def decode(data: bytes, resources: Resources) -> bytes:
     """The JPEG that a .srj file holds, after every check."""
-    header, contents = _open(data, resources)
-    pictures: list[Coefficients] = []
-    if contents.recipe:
-        pictures = tiling.decode(contents.pictures, container.coding_of(header), resources)
+    return decode_all(data, resources).jpeg
+
+
+def decode_all(data: bytes, resources: Resources) -> Decoded:
+    """The JPEG and its coefficients. This is `_model` backwards."""
+    contents = container.read(data, resources.max_pixels)
+    header, pictures = contents.header, []
+    if contents.pictures:
+        pictures = tiling.decode(contents.pictures, container.tile_coder(header), resources)
     out = io.BytesIO()
 
     def append(part: Buffer) -> None:
@@ -69,14 +86,14 @@ def decode(data: bytes, resources: Resources) -> bytes:
             raise DamagedError("damaged: it decodes to more bytes than the original had")
         out.write(part)
 
-    _rebuild(header, contents, pictures, append)
+    _join(contents, pictures, append)
     original = out.getvalue()
-    if len(original) != header.original_bytes or body.digest(original) != contents.digest:
+    if len(original) != header.original_bytes or digest(original) != contents.digest:
         raise DamagedError("damaged: what it decodes to does not have the original's hash")
-    return original
+    return Decoded(header, original, pictures[0] if pictures else None)
 
 
-def _encode_image(source: "bytes | Image.Image | NDArray[Any]", options: Options) -> Encoded:
+def _encode_image(source: Source, options: Options) -> Encoded:
     from srjpeg import pixels
 
     picture = pixels.read(source, options)
@@ -96,7 +113,7 @@ def _repack(original: bytes, options: Options) -> Encoded:
         data = _model(original, "jpeg", options)
     except jpeg.CannotModel as error:
         return _store(original, error.reason, error.size, options)
-    except DamagedError:  # a fault of srjpeg's, or of the machine; the photo must not pay for it
+    except VerificationError:  # a fault of srjpeg's or of the machine must not cost the photo
         return _store(original, Reason.UNVERIFIED, jpeg.Size(), options)
     if len(data) > len(original):
         header = container.read_header(data)
@@ -109,66 +126,72 @@ def _repack(original: bytes, options: Options) -> Encoded:
 
 def _model(original: bytes, kind: str, options: Options) -> bytes:
     split = jpeg.split(original, options.resources.max_pixels)
-    recipe, layout = split.recipe, split.pictures[0].layout
+    recipe, layout, coding = split.recipe, split.pictures[0].layout, options.coding
     size = jpeg.Size(recipe.width, recipe.height, len(layout.components))
-    if len(recipes.write(recipe)) > limits.MAX_RECIPE_BYTES:
-        raise jpeg.CannotModel(Reason.STRUCTURE, size)
-    coded = tiling.encode(split.pictures, options.coding, options.resources, verify=options.verify)
     header = replace(
-        container.with_coding(_header(kind, original, size), options.coding),
+        _header(kind, original, size),
         subsampling=_subsampling(layout),
         quality=recipe.quality or None,
+        model=coding.model,
+        signs=coding.signs or "learned",
+        cascades=coding.cascades,
+        iterations=coding.iterations,
     )
-    data = container.write(header, body.write(original, recipe, split.literals, coded))
-
-    # The tiles have proved themselves. The rest is cheap enough to prove even unasked.
-    header, contents = _open(data, options.resources)
-    if contents.pictures != coded:
-        raise DamagedError(tiling.NOT_VERIFIED)
-    _verify(original, header, contents, split.pictures)
+    coder = container.tile_coder(header)
+    coded = tiling.encode(split.pictures, coder, options.resources, verify=options.verify)
+    data = container.write(Contents(header, digest(original), recipe, split.literals, coded))
+    try:
+        _verify(data, original, coded, split.pictures, options)
+    except TooLargeError as error:  # the reader alone checks the format's limits
+        raise jpeg.CannotModel(Reason.STRUCTURE, size) from error
     return data
 
 
 def _store(original: bytes, reason: Reason, size: jpeg.Size, options: Options) -> Encoded:
     header = replace(_header("stored", original, size), reason=reason)
-    data = container.write(header, body.write(original, None, [original], []))
-    _verify(original, *_open(data, options.resources), [])
+    data = container.write(Contents(header, digest(original), None, [original]))
+    _verify(data, original, (), (), options)
     return Encoded(data, "stored", (f"stored without modelling: {reason}",))
 
 
-def _open(data: bytes, resources: Resources) -> tuple[Header, Body]:
-    header, inside = container.read(data)
-    if header.kind != "stored":
-        container.coding_of(header)
-    return header, body.read(header, inside, resources.max_pixels)
-
-
-def _rebuild(
-    header: Header,
-    contents: Body,
-    pictures: list[Coefficients],
-    sink: Callable[[Buffer], object],
+def _join(
+    contents: Contents, pictures: Sequence[Coefficients], sink: Callable[[Buffer], object]
 ) -> None:
+    literals = Stream(contents.literals)
     if contents.recipe:
-        jpeg.join(contents.recipe, contents.literals, iter(pictures), sink)
+        jpeg.join(contents.recipe, literals, iter(pictures), sink)
     else:
-        for part in contents.literals.parts(header.original_bytes):
+        for part in literals.parts(contents.header.original_bytes):
             sink(part)
 
 
-def _verify(original: bytes, header: Header, contents: Body, pictures: list[Coefficients]) -> None:
-    """Compare what decoding gives with the original as it comes, so that no copy is made."""
+def _verify(
+    data: bytes,
+    original: bytes,
+    coded: Sequence[tiling.CodedPicture],
+    pictures: Sequence[Coefficients],
+    options: Options,
+) -> None:
+    """Decode a new file, but for its tiles, which were checked as they were coded.
+
+    The JPEG is compared with the original piece by piece, so that no copy of it is made.
+    """
     position = 0
 
     def compare(part: Buffer) -> None:
         nonlocal position
         if not original.startswith(part, position):
-            raise DamagedError(tiling.NOT_VERIFIED)
+            raise VerificationError
         position += len(part)
 
-    _rebuild(header, contents, pictures, compare)
-    if not position == header.original_bytes == len(original):
-        raise DamagedError(tiling.NOT_VERIFIED)
+    try:
+        contents = container.read(data, options.resources.max_pixels)
+        _join(contents, pictures, compare)
+    except DamagedError as error:
+        raise VerificationError from error
+    is_whole = position == contents.header.original_bytes == len(original)
+    if not is_whole or list(contents.pictures) != list(coded):
+        raise VerificationError
 
 
 def _header(kind: str, original: bytes, size: jpeg.Size) -> Header:

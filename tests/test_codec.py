@@ -10,6 +10,7 @@ from srjpeg.base import limits
 from srjpeg.base.options import Coding, Options, Resources
 from srjpeg.errors import TooLargeError, UnsupportedError
 from srjpeg.formats import tiling
+from srjpeg.formats.v1.tile_coder import TileCoder
 
 RAW = Options(coding=Coding(signs="raw"))
 ONE_CORE = Resources(jobs=1)
@@ -35,8 +36,9 @@ def round_trip(original, options=RAW):
 @pytest.mark.parametrize("options", [{}, {"optimize": True}, {"progressive": True}], ids=str)
 def test_all_but_the_coefficients_of_pillows_jpeg_take_under_40_bytes(options, photo):
     original = saved(photo, **options)
-    (coded,) = tiling.encode([jpeg.read_coefficients(original)], RAW.coding, ONE_CORE, verify=False)
-    assert len(round_trip(original).data) - sum(map(len, coded.tiles)) < 40
+    coder = TileCoder(RAW.coding)
+    (coded,) = tiling.encode([jpeg.read_coefficients(original)], coder, ONE_CORE, verify=False)
+    assert len(round_trip(original).data) - len(coded.tiles[0][0]) < 40
 
 
 def test_an_image_costs_what_its_exported_jpeg_does(photo):
@@ -82,7 +84,7 @@ def test_a_stored_jpeg_grows_by_64_bytes_at_most(size):
 
 def test_a_jpeg_that_modelling_would_enlarge_is_stored(photo, monkeypatch):
     def bloated(pictures, *_, **__):
-        return [tiling.CodedPicture(pictures[0].layout, [bytes(99_999)])]
+        return [tiling.CodedPicture(pictures[0].layout, [(bytes(99_999),)])]
 
     monkeypatch.setattr(tiling, "encode", bloated)
     assert "larger" in round_trip(saved(photo)).notices[0]

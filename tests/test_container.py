@@ -9,11 +9,11 @@ import pytest
 from PIL import Image
 
 import srjpeg
-from srjpeg import container
 from srjpeg.base import limits
-from srjpeg.base.bytestream import numbers
+from srjpeg.base.bytestream import varints
 from srjpeg.container import Header
 from srjpeg.formats import chunks as compression
+from srjpeg.formats.v1 import header as framing
 from srjpeg.jpeg import recipe as recipes
 from srjpeg.jpeg.recipe import Embed, Frame, Recipe, ScanStep
 
@@ -31,7 +31,7 @@ def jpeg(testdata):
 @pytest.fixture(params=["jpeg", "fienup", "stored"])
 def small(request, jpeg, recwarn):
     if request.param == "stored":
-        return srjpeg.encode(jpeg[:200])
+        return srjpeg.encode(jpeg[:200], signs="raw")
     return srjpeg.encode(jpeg, signs="fienup" if request.param == "fienup" else "raw", iterations=2)
 
 
@@ -53,13 +53,13 @@ def test_every_flipped_bit_is_reported_as_damage(small):
 
 
 def test_info_never_reports_a_damaged_header(small):
-    for bit in range(8 * (len(small) - len(container.read(small)[1]) - 4)):
+    for bit in range(8 * (len(small) - len(framing.unwrap(small)[1]) - 4)):
         with pytest.raises(srjpeg.DamagedError):
             srjpeg.info(flipped(small, bit))
 
 
 def test_a_cut_says_how_much_is_left():
-    data = container.write(HEADER, [bytes(81_209)])
+    data = framing.wrap(HEADER, [bytes(81_209)])
     with pytest.raises(srjpeg.DamagedError, match=f"^cut short: 4,096 of {len(data):,} bytes$"):
         srjpeg.decode_jpeg(data[:4096])
 
@@ -70,7 +70,7 @@ def test_a_cut_says_how_much_is_left():
         (lambda data: b"", srjpeg.DamagedError, "empty"),
         (lambda data: data + b"\0", srjpeg.DamagedError, "were written"),
         (lambda data: b"\xff\xd8" + data, srjpeg.UnsupportedError, r"not a \.srj file"),
-        (lambda data: b"SRJ\2" + data[4:], srjpeg.UnsupportedError, "version 2 is newer"),
+        (lambda data: b"SRJ\4" + data[4:], srjpeg.UnsupportedError, "version 4 is newer"),
     ],
 )
 def test_other_bad_files_name_their_cause(edit, error, message, jpeg):
@@ -79,34 +79,34 @@ def test_other_bad_files_name_their_cause(edit, error, message, jpeg):
 
 
 def test_an_unknown_model_is_unsupported_but_info_reads_it(jpeg):
-    header, body = container.read(srjpeg.encode(jpeg))
-    data = container.write(replace(header, model=77), [body])
+    header, body = framing.unwrap(srjpeg.encode(jpeg, signs="raw"))
+    data = framing.wrap(replace(header, model=77), [body])
     assert srjpeg.info(data).model == 77
     with pytest.raises(srjpeg.UnsupportedError, match="model 77"):
         srjpeg.decode_jpeg(data)
 
 
 def test_the_hash_catches_what_the_checksum_cannot(small):
-    header, body = container.read(small)
+    header, body = framing.unwrap(small)
     with pytest.raises(srjpeg.DamagedError, match="hash"):
-        srjpeg.decode_jpeg(container.write(header, [flipped(bytes(body), 0)]))
+        srjpeg.decode_jpeg(framing.wrap(header, [flipped(bytes(body), 0)]))
 
 
 def test_the_frame_is_as_specified():
     head = b"SRJ\1" + bytes([1 + 4 * 2, 8, 8, 0, 0, 0xE7, 0x07, 4])
     data = head + bytes([zlib.crc32(head) % 256]) + b"body"
-    assert container.write(HEADER, [b"body"]) == data + zlib.crc32(data).to_bytes(4, "little")
+    assert framing.wrap(HEADER, [b"body"]) == data + zlib.crc32(data).to_bytes(4, "little")
 
 
 def with_steps(*steps, **fields):
     chunks = compression.pack([recipes.write(Recipe(8, 8, 0, steps))])
     body = [bytes(6), *compression.write_chunks(chunks)]
-    return container.write(replace(HEADER, **fields), body)
+    return framing.wrap(replace(HEADER, **fields), body)
 
 
 def with_chunks(size, count):
-    heads = numbers(size << 3 | 1, 0) * count + numbers(4)
-    return container.write(HEADER, [bytes(6), heads])
+    heads = varints(size << 3 | 1, 0) * count + varints(4)
+    return framing.wrap(HEADER, [bytes(6), heads])
 
 
 def embedded(side=8, depth=1):

@@ -23,7 +23,7 @@ FUNCTIONS = {
     "decode_jpeg": ("data", LIMITS),
     "info": ("data", {}),
 }
-ERRORS = ["DamagedError", "TooLargeError", "UnsupportedError"]
+ERRORS = ["DamagedError", "TooLargeError", "UnsupportedError", "VerificationError"]
 HEADER = """kind width height components subsampling quality signs cascades iterations model reason
     original_bytes file_bytes format_version tuned restoration alpha parity camera captured"""
 
@@ -59,6 +59,7 @@ def test_a_function_keeps_its_arguments_and_defaults(name):
 
 def test_errors_keep_their_bases():
     assert all(issubclass(getattr(srjpeg, name), srjpeg.SrjpegError) for name in ERRORS)
+    assert issubclass(srjpeg.VerificationError, srjpeg.DamagedError)
     assert issubclass(srjpeg.SrjpegError, Exception)
     assert issubclass(srjpeg.SrjpegWarning, UserWarning)
 

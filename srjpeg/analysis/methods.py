@@ -7,14 +7,13 @@ from math import log2
 
 import numpy as np
 
-from srjpeg.analysis import clare, ponomarenko, retrieval, tu_tran
+from srjpeg.analysis import clare, ponomarenko, retrieval, sign_cost, tu_tran
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.settings import Settings
 from srjpeg.analysis.subject import Mask, Plane, Subject
 from srjpeg.base.coefficients import Coefficients
-from srjpeg.base.options import Coding, Resources
+from srjpeg.base.options import Resources
 from srjpeg.base.threads import Progress
-from srjpeg.formats import tiling
 from srjpeg.formats.v1 import entropy
 from srjpeg.formats.v1.signs.method import signed_cells
 
@@ -97,9 +96,9 @@ def _fienup(subject: Subject, settings: Settings, progress: Progress) -> Iterato
 
 
 def _learned(subject: Subject, settings: Settings, progress: Progress) -> Iterator[Outcome]:
-    report = tiling.sign_report(
+    report = sign_cost.report(
         Coefficients(subject.layout, tuple(plane.levels for plane in subject.planes)),
-        Coding(settings.model, "learned"),
+        settings.model,
         Resources(jobs=settings.jobs, progress=progress),
     )
     bits = plain_entropy(residual(subject.planes, report.negative))

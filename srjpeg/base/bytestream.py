@@ -1,14 +1,14 @@
-"""Numbers and byte strings, as the format writes them."""
+"""Varints and byte strings, as both formats write them."""
 
 from collections.abc import Iterable
 
 from srjpeg.errors import DamagedError
 
 Buffer = bytes | memoryview
-_NUMBER_BYTES = 8
+_VARINT_BYTES = 8
 
 
-def numbers(*values: int) -> bytes:
+def varints(*values: int) -> bytes:
     """Seven bits a byte, the lowest first; the top bit says that more follow."""
     out = bytearray()
     for value in values:
@@ -19,8 +19,8 @@ def numbers(*values: int) -> bytes:
     return bytes(out)
 
 
-def sized(data: bytes) -> bytes:
-    return numbers(len(data)) + data
+def length_prefixed(data: bytes) -> bytes:
+    return varints(len(data)) + data
 
 
 class Reader:
@@ -32,11 +32,11 @@ class Reader:
         self.position = 0
 
     @property
-    def left(self) -> int:
+    def remaining(self) -> int:
         return len(self._data) - self.position
 
     def take(self, size: int) -> memoryview:
-        if size > self.left:
+        if size > self.remaining:
             raise DamagedError(f"damaged: {self._what} ends early")
         self.position += size
         return self._data[self.position - size : self.position]
@@ -47,17 +47,17 @@ class Reader:
         self.position += 1
         return self._data[self.position - 1]
 
-    def number(self) -> int:
+    def varint(self) -> int:
         value = 0
-        for index in range(_NUMBER_BYTES):
+        for index in range(_VARINT_BYTES):
             byte = self.byte()
             value |= (byte & 0x7F) << 7 * index
             if byte < 0x80:
                 return value
         raise DamagedError(f"damaged: {self._what} holds an endless number")
 
-    def sized(self) -> bytes:
-        return bytes(self.take(self.number()))
+    def length_prefixed(self) -> bytes:
+        return bytes(self.take(self.varint()))
 
 
 class Stream:

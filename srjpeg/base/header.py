@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from srjpeg.errors import DamagedError
+
 MAGIC = b"SRJ"
 HEADER_BYTES = 128
 """No header is longer."""
@@ -61,3 +63,10 @@ class Header:
     """EXIF's make and model. Only `info` fills this and the next, and only for format 2."""
     captured: str | None = None
     """EXIF's capture time, as 2024-05-17 14:03:59."""
+
+
+def check_length(header: Header, length: int) -> None:
+    if length < header.file_bytes:
+        raise DamagedError(f"cut short: {length:,} of {header.file_bytes:,} bytes")
+    if length > header.file_bytes:
+        raise DamagedError(f"damaged: {length:,} bytes, where {header.file_bytes:,} were written")

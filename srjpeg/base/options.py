@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from srjpeg.base import limits
 from srjpeg.base.cores import all_cores as all_cores
 
 SIGN_METHODS = ("learned", "fienup", "raw")  # a file stores the position in this tuple
@@ -25,6 +26,9 @@ class Coding:
     """One of SIGN_METHODS for format 1, or None for format 2."""
     cascades: int = 3
     iterations: int = 200
+
+    def __post_init__(self) -> None:
+        limits.check(self.cascades * self.iterations, limits.MAX_SOLVER_STEPS, "solver iterations")
 
 
 @dataclass(frozen=True)

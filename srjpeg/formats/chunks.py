@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from srjpeg.base import limits
-from srjpeg.base.bytestream import Buffer, Reader, Stream, numbers
+from srjpeg.base.bytestream import Buffer, Reader, Stream, varints
 from srjpeg.errors import DamagedError
 from srjpeg.formats.dictionary import DICTIONARY
 
@@ -77,9 +77,9 @@ def unpack(chunk: Chunk) -> Buffer:
 
 def write_chunks(chunks: Sequence[Chunk]) -> Iterator[Buffer]:
     for chunk in chunks:
-        yield numbers(chunk.size << 3 | (chunk is chunks[-1]) << 2 | chunk.method)
+        yield varints(chunk.size << 3 | (chunk is chunks[-1]) << 2 | chunk.method)
         if chunk.method is not Method.RAW:
-            yield numbers(chunk.packed_size)
+            yield varints(chunk.packed_size)
         yield from chunk.parts
 
 
@@ -88,7 +88,7 @@ def read_chunks(reader: Reader) -> list[Chunk]:
     chunks: list[Chunk] = []
     unpacked, is_last = 0, False
     while not is_last:
-        head = reader.number()
+        head = reader.varint()
         if head & 3 > max(Method):
             raise DamagedError("damaged: a chunk names no method of compression")
         size, is_last, method = head >> 3, bool(head & 4), Method(head & 3)
@@ -96,7 +96,7 @@ def read_chunks(reader: Reader) -> list[Chunk]:
             unpacked += size
             limits.check(size, limits.MAX_CHUNK_BYTES, "bytes in one compressed chunk")
             limits.check(unpacked, limits.MAX_UNPACKED_BYTES, "bytes of unpacked metadata")
-        packed = reader.take(size if method is Method.RAW else reader.number())
+        packed = reader.take(size if method is Method.RAW else reader.varint())
         chunks.append(Chunk(method, size, [packed]))
         limits.check(len(chunks), limits.MAX_CHUNKS, "chunks")
     return chunks
@@ -104,13 +104,13 @@ def read_chunks(reader: Reader) -> list[Chunk]:
 
 def _regions(buffers: Sequence[Buffer]) -> Iterator[tuple[bool, list[Buffer]]]:
     """Runs of windows that are all worth an attempt at compression, or all not."""
-    stream, left = Stream(buffers), sum(map(len, buffers))
-    size = min(left, max(len(buffers[0]), _WINDOW_BYTES), limits.MAX_CHUNK_BYTES)
+    stream, remaining = Stream(buffers), sum(map(len, buffers))
+    size = min(remaining, max(len(buffers[0]), _WINDOW_BYTES), limits.MAX_CHUNK_BYTES)
     region: list[Buffer] = list(stream.parts(size))
     is_promising = True
-    left -= size
-    while left:
-        step = min(left, _WINDOW_BYTES)
+    remaining -= size
+    while remaining:
+        step = min(remaining, _WINDOW_BYTES)
         window = list(stream.parts(step))
         is_uneven = _is_uneven(window)
         if is_uneven != is_promising or size + step > limits.MAX_CHUNK_BYTES:
@@ -118,7 +118,7 @@ def _regions(buffers: Sequence[Buffer]) -> Iterator[tuple[bool, list[Buffer]]]:
             is_promising, region, size = is_uneven, [], 0
         region += window
         size += step
-        left -= step
+        remaining -= step
     yield is_promising, region
 
 

@@ -1,132 +1,117 @@
-"""Pictures <-> independent tiles of MCU rows. All the pictures of a file share the threads."""
+"""Pictures <-> independent tiles of MCU rows, coded on threads by any format's tile coder."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
+from typing import Protocol
 
 import numpy as np
 
 from srjpeg.base import threads
 from srjpeg.base.bytestream import Buffer
-from srjpeg.base.coefficients import Coefficients, Layout
-from srjpeg.base.options import Coding, Resources
-from srjpeg.base.threads import Chore, Progress, Result
-from srjpeg.errors import DamagedError
-from srjpeg.formats.v1 import tile_coder
-from srjpeg.formats.v1.signs.method import Signs
+from srjpeg.base.coefficients import Blocks, Coefficients, Component, Layout
+from srjpeg.base.options import Resources
+from srjpeg.base.threads import Job, Progress
+from srjpeg.errors import DamagedError, VerificationError
 
 TILE_BLOCKS = 1 << 16
-NOT_VERIFIED = "verification failed: the result does not decode to the input"
-NewTask = Callable[[Progress], tile_coder.Task]
+
+Streams = Sequence[Buffer]
+"""A coded tile: one stream in format 1, and two, DC and AC, in format 2."""
+
+
+@dataclass(frozen=True)
+class Tile:
+    planes: Sequence[Blocks]
+    """The same MCU rows of each component, as views into the picture."""
+    components: Sequence[Component]
+    jobs: int = 1
+    """How many threads the tile's coder may use."""
 
 
 @dataclass(frozen=True)
 class CodedPicture:
     layout: Layout
-    tiles: Sequence[Buffer]
+    tiles: Sequence[Streams]
 
 
-@dataclass(frozen=True)
-class SignReport:
-    coded_bytes: int
-    negative: tuple[Signs, ...]  # per component, as retrieved and not yet corrected
+class Coder(Protocol):
+    def encode(self, tile: Tile, progress: Progress) -> Streams: ...
+
+    def decode(self, streams: Streams, tile: Tile, progress: Progress) -> None:
+        """Fill the tile's planes, whatever they held."""
 
 
-def count(layout: Layout) -> int:
-    """How many tiles a picture has. Its layout alone decides, never the number of threads."""
+def rows_of_tiles(layout: Layout) -> list[range]:
+    """Each tile's MCU rows. The layout alone decides, never the number of threads."""
     per_mcu = sum(c.horizontal * c.vertical for c in layout.components)
     blocks = layout.mcu_rows * layout.mcu_columns * per_mcu
-    if blocks <= TILE_BLOCKS // 2:
-        return 1
-    # An even number, so that the last tile doesn't leave one of two cores idle.
-    return min(layout.mcu_rows, 2 * -(-blocks // (2 * TILE_BLOCKS)))
+    count = 1
+    if blocks > TILE_BLOCKS // 2:
+        # An even number, so that the last tile doesn't leave one of two cores idle.
+        count = min(layout.mcu_rows, 2 * -(-blocks // (2 * TILE_BLOCKS)))
+    edges = (layout.mcu_rows * index // count for index in range(count + 1))
+    return [range(top, bottom) for top, bottom in pairwise(edges)]
+
+
+def cut(picture: Coefficients, jobs: int = 1) -> list[Tile]:
+    """A picture's tiles. With more `jobs` than tiles, each tile gets a share of them."""
+    components, all_rows = picture.layout.components, rows_of_tiles(picture.layout)
+    tiles = []
+    for rows in all_rows:
+        pairs = zip(components, picture.planes, strict=True)
+        planes = [plane[rows.start * c.vertical : rows.stop * c.vertical] for c, plane in pairs]
+        tiles.append(Tile(planes, components, max(jobs // len(all_rows), 1)))
+    return tiles
 
 
 def encode(
-    pictures: Sequence[Coefficients], coding: Coding, resources: Resources, *, verify: bool
+    pictures: Sequence[Coefficients], coder: Coder, resources: Resources, *, verify: bool
 ) -> list[CodedPicture]:
     """Code each tile. With `verify`, the thread that coded a tile decodes and compares it."""
-    code = _encode_and_verify if verify else tile_coder.encode
-    coded = iter(_encode_each(code, pictures, coding, resources))
-    return [CodedPicture(p.layout, list(islice(coded, count(p.layout)))) for p in pictures]
-
-
-def decode(
-    coded: Sequence[CodedPicture], coding: Coding, resources: Resources
-) -> list[Coefficients]:
-    """The mirror of `encode`."""
-
-    def fill(data: Buffer, part: tile_coder.Tile, new_task: NewTask, progress: Progress) -> None:
-        tile_coder.decode(memoryview(data), part, new_task(progress))
-
-    pictures = [Coefficients.zeros(picture.layout) for picture in coded]
-    streams = (data for picture in coded for data in picture.tiles)
-    chores = [
-        Chore(partial(fill, data, part, new_task), 1 + len(data))
-        for data, (part, new_task) in zip(streams, _cut(pictures, coding, resources), strict=True)
+    code = partial(_encode_and_verify, coder) if verify else coder.encode
+    jobs = [Job(partial(code, tile), _cost_to_encode(tile)) for tile in _tiles(pictures, resources)]
+    coded = iter(threads.run_all(jobs, resources))
+    return [
+        CodedPicture(picture.layout, list(islice(coded, len(rows_of_tiles(picture.layout)))))
+        for picture in pictures
     ]
-    threads.run_all(chores, resources)
+
+
+def decode(coded: Sequence[CodedPicture], coder: Coder, resources: Resources) -> list[Coefficients]:
+    """The inverse of `encode`."""
+    pictures = [Coefficients.zeros(picture.layout) for picture in coded]
+    all_streams = (streams for picture in coded for streams in picture.tiles)
+    jobs = [
+        Job(partial(coder.decode, streams, tile), 1 + sum(map(len, streams)))
+        for streams, tile in zip(all_streams, _tiles(pictures, resources), strict=True)
+    ]
+    threads.run_all(jobs, resources)
     return pictures
 
 
-def sign_report(picture: Coefficients, coding: Coding, resources: Resources) -> SignReport:
-    """What the signs cost in a file, and what retrieval made of them."""
-
-    def report(part: tile_coder.Tile, task: tile_coder.Task) -> tuple[int, list[Signs]]:
-        _, signs = tile_coder.write(part, task)
-        return len(signs.finish()), signs.retrieved(part)
-
-    sizes, parts = zip(*_encode_each(report, [picture], coding, resources), strict=True)
-    return SignReport(sum(sizes), tuple(map(np.concatenate, zip(*parts, strict=True))))
-
-
-def _encode_each(
-    code: Callable[[tile_coder.Tile, tile_coder.Task], Result],
-    pictures: Sequence[Coefficients],
-    coding: Coding,
-    resources: Resources,
-) -> list[Result]:
-    def run(part: tile_coder.Tile, new_task: NewTask, progress: Progress) -> Result:
-        return code(part, new_task(progress))
-
-    chores = [
-        Chore(partial(run, part, new_task), _cost_to_encode(part))
-        for part, new_task in _cut(pictures, coding, resources)
+def _tiles(pictures: Sequence[Coefficients], resources: Resources) -> list[Tile]:
+    """All the pictures of a file share the threads. Spare ones go to the first."""
+    return [
+        tile
+        for index, picture in enumerate(pictures)
+        for tile in cut(picture, 1 if index else resources.jobs)
     ]
-    return threads.run_all(chores, resources)
 
 
-def _cut(
-    pictures: Sequence[Coefficients], coding: Coding, resources: Resources
-) -> Iterator[tuple[tile_coder.Tile, NewTask]]:
-    for picture in pictures:
-        layout, tiles = picture.layout, count(picture.layout)
-        # The solver has threads of its own, for the cores that the main picture leaves idle.
-        jobs = max(resources.jobs // tiles, 1) if picture is pictures[0] else 1
-        for index in range(tiles):
-            top, bottom = (layout.mcu_rows * i // tiles for i in (index, index + 1))
-            planes = zip(layout.components, picture.planes, strict=True)
-            part = [plane[top * c.vertical : bottom * c.vertical] for c, plane in planes]
-            yield part, partial(tile_coder.Task, layout.components, coding, jobs)
-
-
-def _cost_to_encode(part: tile_coder.Tile) -> int:
+def _cost_to_encode(tile: Tile) -> int:
     """Time goes with the non-zeros, of which every eighth row of blocks tells enough."""
-    return 1 + sum(int(np.count_nonzero(blocks[::8])) for blocks in part)
+    return 1 + sum(int(np.count_nonzero(blocks[::8])) for blocks in tile.planes)
 
 
-def _encode_and_verify(original: tile_coder.Tile, task: tile_coder.Task) -> bytes:
-    data = tile_coder.encode(
-        original, replace(task, progress=lambda share: task.progress(share / 2))
-    )
-    checking = replace(task, progress=lambda share: task.progress((1 + share) / 2))
-    decoded = [np.empty_like(blocks) for blocks in original]
+def _encode_and_verify(coder: Coder, tile: Tile, progress: Progress) -> Streams:
+    streams = coder.encode(tile, threads.portion(progress, 0, 0.5))
+    decoded = Tile([np.empty_like(blocks) for blocks in tile.planes], tile.components, tile.jobs)
     try:
-        tile_coder.decode(memoryview(data), decoded, checking)
-        same = all(map(np.array_equal, original, decoded))
-    except DamagedError:
-        same = False
-    if not same:
-        raise DamagedError(NOT_VERIFIED)
-    return data
+        coder.decode(streams, decoded, threads.portion(progress, 0.5, 1))
+    except DamagedError as error:
+        raise VerificationError from error
+    if not all(map(np.array_equal, tile.planes, decoded.planes)):
+        raise VerificationError
+    return streams

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from srjpeg.base import limits
-from srjpeg.base.bytestream import Buffer, Reader, numbers, sized
+from srjpeg.base.bytestream import Buffer, Reader, length_prefixed, varints
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import tables
 from srjpeg.jpeg.markers import DHT, DQT, DRI, HUFFMAN_FRAMES, SOS
@@ -107,22 +107,24 @@ def read(data: Buffer, width: int, height: int, quality: int) -> tuple[Recipe, i
 def _write_step(step: Step) -> bytes:
     match step:
         case Copy(size):
-            return numbers(_COPY, size)
+            return varints(_COPY, size)
         case Piece(size):
-            return numbers(_PIECE, size)
+            return varints(_PIECE, size)
         case Embed(inner, is_base64):
-            head = numbers(_EMBED, is_base64, inner.width, inner.height, inner.quality)
+            head = varints(_EMBED, is_base64, inner.width, inner.height, inner.quality)
             return head + write(inner)
         case Frame(marker, body):
-            return bytes([marker]) + sized(body)
+            return bytes([marker]) + length_prefixed(body)
         case Restarts(interval):
-            return bytes([DRI]) + numbers(interval)
+            return bytes([DRI]) + varints(interval)
         case Tables(marker, listed, tail):
             entries = (bytes([t.slot | t.form << _FORM_SHIFT]) + t.content for t in listed)
-            return b"".join([bytes([marker]), *entries, bytes([_NO_MORE_TABLES]), sized(tail)])
+            return b"".join(
+                [bytes([marker]), *entries, bytes([_NO_MORE_TABLES]), length_prefixed(tail)]
+            )
         case ScanStep(body, ignores_restarts, missing_rows, note_sizes):
             rows_and_restarts = 2 * missing_rows + ignores_restarts
-            return bytes([SOS]) + sized(body) + numbers(rows_and_restarts, *note_sizes)
+            return bytes([SOS]) + length_prefixed(body) + varints(rows_and_restarts, *note_sizes)
 
 
 def _read_recipe(reader: Reader, picture: tuple[int, int, int], depth: int) -> Recipe:
@@ -139,23 +141,23 @@ def _read_recipe(reader: Reader, picture: tuple[int, int, int], depth: int) -> R
 
 def _read_step(reader: Reader, code: int, depth: int) -> Step:
     if code == _COPY:
-        return Copy(reader.number())
+        return Copy(reader.varint())
     if code == _PIECE:
-        return Piece(reader.number())
+        return Piece(reader.varint())
     if code == _EMBED:
-        is_base64 = bool(reader.number())
-        picture = reader.number(), reader.number(), reader.number()
+        is_base64 = bool(reader.varint())
+        picture = reader.varint(), reader.varint(), reader.varint()
         return Embed(_read_recipe(reader, picture, depth + 1), is_base64)
     if code in HUFFMAN_FRAMES:
-        return Frame(code, reader.sized())
+        return Frame(code, reader.length_prefixed())
     if code == DRI:
-        return Restarts(reader.number())
+        return Restarts(reader.varint())
     if code in (DQT, DHT):
-        return Tables(code, tuple(_read_tables(reader, code)), reader.sized())
+        return Tables(code, tuple(_read_tables(reader, code)), reader.length_prefixed())
     if code == SOS:
-        body = reader.sized()
-        missing_rows, ignores_restarts = divmod(reader.number(), 2)
-        note_sizes = tuple(reader.number() for _ in range(_NOTE_KINDS))
+        body = reader.length_prefixed()
+        missing_rows, ignores_restarts = divmod(reader.varint(), 2)
+        note_sizes = tuple(reader.varint() for _ in range(_NOTE_KINDS))
         return ScanStep(body, bool(ignores_restarts), missing_rows, note_sizes)
     raise DamagedError("damaged: the recipe holds an unknown step")
 

@@ -27,7 +27,7 @@ Block = tuple[int, NDArray[np.int16]]
 def write(job: Job, notes: Notes) -> bytes:
     writer = _Writer(job, notes)
     breaks = Reader(notes.breaks, "the breaks")
-    next_break = breaks.number() if breaks.left else None
+    next_break = breaks.varint() if breaks.remaining else None
     total, out, position = len(writer.blocks), b"", 0
     interval = _interval(job) or total
     while position < total:
@@ -38,11 +38,11 @@ def write(job: Job, notes: Notes) -> bytes:
             position = end
             continue
         out += writer.stretch(position, next_break, padding=breaks.byte())
-        if not (onward := breaks.number()):
+        if not (onward := breaks.varint()):
             break
-        out += breaks.sized()
+        out += breaks.length_prefixed()
         position = next_break + onward - 1
-        next_break = position + breaks.number() if breaks.left else None
+        next_break = position + breaks.varint() if breaks.remaining else None
     return out
 
 
@@ -91,8 +91,8 @@ def _tables(job: Job) -> list[tuple[Codes, Codes]]:
 
 def _by_position(notes: Buffer) -> dict[int, int]:
     reader, values = Reader(notes, "the notes"), []
-    while reader.left:
-        values.append(reader.number())
+    while reader.remaining:
+        values.append(reader.varint())
     return dict(zip(accumulate(values[::2]), values[1::2], strict=True))
 
 

@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 from srjpeg import DamagedError, jpeg
+from srjpeg.analysis import sign_cost
 from srjpeg.base.coefficients import Coefficients, Component, Layout
 from srjpeg.base.options import SIGN_METHODS, Coding, Resources
 from srjpeg.formats import tiling
-from srjpeg.formats.v1 import tile_coder
 from srjpeg.formats.v1.entropy.numbers import split_prefixed
+from srjpeg.formats.v1.tile_coder import TileCoder
 
 ALONE = Resources(jobs=1)
-DEFAULT = Coding()
+DEFAULT = Coding(signs="learned")
 
 
 @pytest.fixture(scope="module")
@@ -38,11 +39,13 @@ def same(a, b):
 
 
 def encode(picture, coding=DEFAULT, resources=ALONE, verify=False):
-    return tiling.encode([picture], coding, resources, verify=verify)[0].tiles
+    return tiling.encode([picture], TileCoder(coding), resources, verify=verify)[0].tiles
 
 
 def decodes_to(picture, coded, coding=DEFAULT, resources=ALONE):
-    (decoded,) = tiling.decode([tiling.CodedPicture(picture.layout, coded)], coding, resources)
+    (decoded,) = tiling.decode(
+        [tiling.CodedPicture(picture.layout, coded)], TileCoder(coding), resources
+    )
     return same(decoded, picture)
 
 
@@ -80,9 +83,9 @@ def test_tiles_do_not_depend_on_threads_or_on_each_other(photo, monkeypatch):
 def test_pictures_that_share_threads_are_coded_as_each_is_alone(photo, monkeypatch):
     monkeypatch.setattr(tiling, "TILE_BLOCKS", 1500)
     pictures = [random_picture(np.random.default_rng(0)), photo]
-    coded = tiling.encode(pictures, DEFAULT, Resources(jobs=3), verify=False)
+    coded = tiling.encode(pictures, TileCoder(DEFAULT), Resources(jobs=3), verify=False)
     assert [picture.tiles for picture in coded] == list(map(encode, pictures))
-    decoded = tiling.decode(coded, DEFAULT, Resources(jobs=3))
+    decoded = tiling.decode(coded, TileCoder(DEFAULT), Resources(jobs=3))
     for ours, original in zip(decoded, pictures, strict=True):
         assert same(ours, original)
 
@@ -90,7 +93,7 @@ def test_pictures_that_share_threads_are_coded_as_each_is_alone(photo, monkeypat
 def test_magnitudes_cost_the_same_bytes_under_every_sign_method(photo):
     streams = {}
     for signs in SIGN_METHODS:
-        (data,) = encode(photo, Coding(0, signs, 1, 30))
+        ((data,),) = encode(photo, Coding(0, signs, 1, 30))
         streams[signs] = [bytes(part) for part in split_prefixed(memoryview(data)[4:])]
     assert len({magnitudes for magnitudes, _ in streams.values()}) == 1
     count = sum(np.count_nonzero(plane[..., 1:]) for plane in photo.planes)
@@ -99,16 +102,16 @@ def test_magnitudes_cost_the_same_bytes_under_every_sign_method(photo):
 
 
 def test_learned_retrieval_gets_most_signs_right(photo):
-    report = tiling.sign_report(photo, Coding(), ALONE)
+    report = sign_cost.report(photo, 0, ALONE)
     luma = photo.planes[0][..., 1:]
     assert 0.7 < (report.negative[0][..., 1:] == (luma < 0))[luma != 0].mean() < 0.9
 
 
 def test_verification_catches_a_tile_that_decodes_to_something_else(photo, monkeypatch):
-    honest = tile_coder.encode
-    monkeypatch.setattr(
-        tile_coder, "encode", lambda planes, task: honest([-p for p in planes], task)
-    )
+    def negating(coder, tile, progress, honest=TileCoder.encode):
+        return honest(coder, tiling.Tile([-p for p in tile.planes], tile.components), progress)
+
+    monkeypatch.setattr(TileCoder, "encode", negating)
     with pytest.raises(DamagedError, match="verification failed"):
         encode(photo, verify=True)
 
@@ -118,13 +121,13 @@ def test_a_changed_tile_is_damage_or_changes_nothing(signs):
     picture = Coefficients.zeros(Layout(16, 16, (Component(1, 1, (8,) * 64),)))
     picture.planes[0][:] = np.random.default_rng(0).laplace(0, 1, (2, 2, 64))
     coding = Coding(0, signs, 1, 2)
-    (data,) = encode(picture, coding)
+    ((data,),) = encode(picture, coding)
     changes = [data[:n] for n in range(len(data))]
     changes += [data[:n] + bytes([data[n] ^ 1 << n % 8]) + data[n + 1 :] for n in range(len(data))]
     harmless = 0  # a stream's last bits are padding
     for changed in changes:
         try:
-            assert decodes_to(picture, [changed], coding)
+            assert decodes_to(picture, [(changed,)], coding)
             harmless += 1
         except DamagedError:
             pass

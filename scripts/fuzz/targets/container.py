@@ -10,13 +10,14 @@ from collections.abc import Iterator
 
 from scripts.fuzz import samples
 from srjpeg import codec, container
-from srjpeg.base.bytestream import numbers
+from srjpeg.base.bytestream import varints
 from srjpeg.base.options import Coding, Options, Resources
 from srjpeg.errors import SrjpegError
-from srjpeg.formats.v1 import body
+from srjpeg.formats.contents import digest
+from srjpeg.formats.v1 import header as framing
 
 KERNELS = ("srjpeg.jpeg._scan",)
-SIGNATURE = container.MAGIC + bytes([container.FORMAT_VERSION])
+SIGNATURE = framing.SIGNATURE
 RESOURCES = Resources(jobs=1, max_pixels=samples.MAX_PIXELS)
 MOST_SOLVER_STEPS = 8
 
@@ -28,21 +29,21 @@ def seeds() -> Iterator[bytes]:
     originals = [*samples.jpegs(), arithmetic, arithmetic + text, samples.small_jpeg() + text]
     for index, original in enumerate(originals):
         data = codec.encode(original, Options(coding=codings[index % len(codings)])).data
-        inside = bytes(container.read(data)[1])
-        fields = data[len(SIGNATURE) : -(len(numbers(len(inside))) + 1 + len(inside) + 4)]
+        inside = bytes(framing.unwrap(data)[1])
+        fields = data[len(SIGNATURE) : -(len(varints(len(inside))) + 1 + len(inside) + 4)]
         yield bytes([len(fields)]) + fields + inside
 
 
 def run(data: bytes) -> None:
     with contextlib.suppress(SrjpegError):
-        container.read(data)
+        container.read(data, samples.MAX_PIXELS)
     if not data:
         return
     fields, inside = data[1 : 1 + data[0]], data[1 + data[0] :]
-    file = SIGNATURE + fields + numbers(len(inside))
+    file = SIGNATURE + fields + varints(len(inside))
     file += bytes([zlib.crc32(file) & 0xFF]) + inside
     file += zlib.crc32(file).to_bytes(4, "little")
     with contextlib.suppress(SrjpegError):
-        header, found = container.read(file)
+        header, found = framing.unwrap(file)
         if (header.cascades or 0) * (header.iterations or 0) <= MOST_SOLVER_STEPS:
-            assert bytes(found).startswith(body.digest(codec.decode(file, RESOURCES)))
+            assert bytes(found).startswith(digest(codec.decode(file, RESOURCES)))

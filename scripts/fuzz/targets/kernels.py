@@ -12,6 +12,7 @@ from srjpeg.base.coefficients import Coefficients, Component, Layout
 from srjpeg.base.options import SIGN_METHODS, Coding, Resources
 from srjpeg.errors import DamagedError
 from srjpeg.formats import tiling
+from srjpeg.formats.v1.tile_coder import TileCoder
 from srjpeg.native import simd
 
 KERNELS = (
@@ -29,9 +30,9 @@ def seeds() -> Iterator[bytes]:
         for shape in (bytes([2, 1, 0, 0, 0, 0, 0]), bytes([1, 0, 2, 5, 0, 0, 0])):
             settings = bytes([method, method]) + shape + bytes([3, 1])
             picture = _picture(_layout(settings), values)
-            (coded,) = tiling.encode([picture], _coding(settings), ALONE, verify=False)
+            (coded,) = tiling.encode([picture], _coder(settings), ALONE, verify=False)
             yield settings + b"\0" + values
-            yield settings + b"\1" + coded.tiles[0]
+            yield settings + b"\1" + bytes(coded.tiles[0][0])
 
 
 def run(data: bytes) -> None:
@@ -39,17 +40,17 @@ def run(data: bytes) -> None:
     if not rest:
         return
     os.environ["SRJPEG_SIMD"] = simd.available()[settings[0] % len(simd.available())]
-    layout, coding = _layout(settings), _coding(settings)
+    layout, coder = _layout(settings), _coder(settings)
     if settings[11] % 2:
         # A tile's checksum is compared last, so a wrong one keeps no kernel from running.
         with contextlib.suppress(DamagedError):
-            tiling.decode([tiling.CodedPicture(layout, [rest])], coding, ALONE)
+            tiling.decode([tiling.CodedPicture(layout, [(rest,)])], coder, ALONE)
     else:
-        tiling.encode([_picture(layout, rest)], coding, ALONE, verify=True)
+        tiling.encode([_picture(layout, rest)], coder, ALONE, verify=True)
 
 
-def _coding(settings: bytes) -> Coding:
-    return Coding(settings[1] // 3 % 2, SIGN_METHODS[settings[1] % 3], 1, 2)
+def _coder(settings: bytes) -> TileCoder:
+    return TileCoder(Coding(settings[1] // 3 % 2, SIGN_METHODS[settings[1] % 3], 1, 2))
 
 
 def _layout(settings: bytes) -> Layout:

@@ -1,66 +1,51 @@
-"""What lies within a .srj file's frame: a hash, compressed chunks, and the pictures' tiles."""
+"""A file of format 1: within its frame lie a hash, compressed chunks, and the pictures' tiles."""
 
-import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from itertools import chain
 
 from srjpeg import jpeg
-from srjpeg.base.bytestream import Buffer, Reader, Stream, numbers
-from srjpeg.container import Header
+from srjpeg.base.bytestream import Buffer, Reader, varints
+from srjpeg.base.header import Header
 from srjpeg.errors import DamagedError
-from srjpeg.formats import chunks as compression
-from srjpeg.formats import tiling
+from srjpeg.formats import chunks, tiling
+from srjpeg.formats.contents import DIGEST_BYTES, Contents
 from srjpeg.formats.tiling import CodedPicture
+from srjpeg.formats.v1 import header as framing
 from srjpeg.jpeg import recipe as recipes
 
-_DIGEST_BYTES = 6
+
+def write(contents: Contents) -> bytes:
+    recipe = recipes.write(contents.recipe) if contents.recipe else b""
+    packed = chunks.write_chunks(chunks.pack([recipe, *contents.literals]))
+    tiles = [stream for picture in contents.pictures for (stream,) in picture.tiles]
+    sizes = varints(*map(len, tiles[:-1]))
+    return framing.wrap(contents.header, [contents.digest, *packed, sizes, *tiles])
 
 
-@dataclass(frozen=True)
-class Body:
-    """A stored JPEG has no recipe and no pictures: it is the literals."""
-
-    digest: bytes
-    recipe: jpeg.Recipe | None
-    literals: Stream
-    pictures: list[CodedPicture]
+def read(data: bytes, max_pixels: int) -> Contents:
+    """The inverse of `write`. It checks every limit, having unpacked the first chunk at most."""
+    header, body = framing.unwrap(data)
+    return _read_body(header, Reader(body, "the body"), chunks.unpack, max_pixels)
 
 
-def digest(original: bytes) -> bytes:
-    return hashlib.sha256(original).digest()[:_DIGEST_BYTES]
-
-
-def write(
-    original: bytes,
-    recipe: jpeg.Recipe | None,
-    literals: Sequence[Buffer],
-    pictures: Sequence[CodedPicture],
-) -> list[Buffer]:
-    chunks = compression.pack([recipes.write(recipe) if recipe else b"", *literals])
-    coded = [tile for picture in pictures for tile in picture.tiles]
-    lengths = numbers(*map(len, coded[:-1]))
-    return [digest(original), *compression.write_chunks(chunks), lengths, *coded]
-
-
-def read(header: Header, data: Buffer, max_pixels: int) -> Body:
-    """The mirror of `write`. It checks every limit, having unpacked the first chunk at most."""
-    reader = Reader(data, "the body")
-    expected = bytes(reader.take(_DIGEST_BYTES))
-    chunks = map(compression.unpack, compression.read_chunks(reader))
+def _read_body(
+    header: Header, reader: Reader, unpack: Callable[[chunks.Chunk], Buffer], max_pixels: int
+) -> Contents:
+    digest = bytes(reader.take(DIGEST_BYTES))
+    unpacked = map(unpack, chunks.read_chunks(reader))
     if header.kind == "stored":
-        if reader.left:
+        if reader.remaining:
             raise DamagedError("damaged: bytes follow the last chunk")
-        return Body(expected, None, Stream(chunks), [])
+        return Contents(header, digest, None, unpacked)
 
-    first = memoryview(next(chunks))
+    first = memoryview(next(unpacked))
     recipe, size = recipes.read(first, header.width or 0, header.height or 0, header.quality or 0)
     layouts = jpeg.layouts(recipe, max_pixels)
-    counts = [tiling.count(layout) for layout in layouts]
-    lengths = [reader.number() for _ in range(sum(counts) - 1)]
-    coded = iter([*map(reader.take, lengths), reader.take(reader.left)])
+    counts = [len(tiling.rows_of_tiles(layout)) for layout in layouts]
+    sizes = [reader.varint() for _ in range(sum(counts) - 1)]
+    tiles = iter([*map(reader.take, sizes), reader.take(reader.remaining)])
     pictures = [
-        CodedPicture(layout, [next(coded) for _ in range(count)])
+        CodedPicture(layout, [(next(tiles),) for _ in range(count)])
         for layout, count in zip(layouts, counts, strict=True)
     ]
-    return Body(expected, recipe, Stream(chain([first[size:]], chunks)), pictures)
+    return Contents(header, digest, recipe, chain([first[size:]], unpacked), pictures)

@@ -1,94 +1,82 @@
 """One tile <-> its bytes: a checksum of its coefficients, its magnitudes, then its signs."""
 
-import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from srjpeg.base.coefficients import Blocks, Component
-from srjpeg.base.options import Coding
+from srjpeg.base.coefficients import Blocks
+from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, Coding
+from srjpeg.base.threads import Progress, portion
 from srjpeg.errors import DamagedError
+from srjpeg.formats import checksums
+from srjpeg.formats.tiling import Streams, Tile
 from srjpeg.formats.v1 import magnitudes
 from srjpeg.formats.v1.entropy import decisions
 from srjpeg.formats.v1.entropy.numbers import split_prefixed, with_length
 from srjpeg.formats.v1.model import engine
 from srjpeg.formats.v1.model.file import load
+from srjpeg.formats.v1.model.sheet import Sheet
 from srjpeg.formats.v1.signs import learned, method, raw, solved
 
-Tile = Sequence[Blocks]  # the same MCU rows of each component
+MODELS = (DEFAULT_MODEL, BEST_MODEL)
+
+
+class SignMethod(NamedTuple):
+    writer: Callable[[Coding, Tile], method.Writer]
+    reader: Callable[[Coding, Tile, memoryview], method.Reader]
+
+
+SIGN_METHODS: dict[str | None, SignMethod] = {
+    "learned": SignMethod(
+        lambda coding, _: learned.LearnedWriter(load(coding.model)),
+        lambda coding, tile, data: learned.LearnedReader(data, load(coding.model), _blocks(tile)),
+    ),
+    "fienup": SignMethod(
+        lambda coding, tile: solved.SolvedWriter(solved.Solver(coding, tile.jobs)),
+        lambda coding, tile, data: solved.SolvedReader(data, solved.Solver(coding, tile.jobs)),
+    ),
+    "raw": SignMethod(lambda *_: raw.RawWriter(), lambda _, __, data: raw.RawReader(data)),
+}
 
 
 @dataclass(frozen=True)
-class Task:
-    components: Sequence[Component]
+class TileCoder:
     coding: Coding
-    jobs: int
-    progress: Callable[[float], None]  # the share of the tile; it may raise, to stop the work
+
+    def encode(self, tile: Tile, progress: Progress) -> Streams:
+        model, magnitude_stream = load(self.coding.model), decisions.Writer()
+        signs = SIGN_METHODS[self.coding.signs].writer(self.coding, tile)
+        for blocks, sheet, share in _components(tile, progress):
+            sheet.load(blocks)
+            magnitudes.code(sheet, model, magnitude_stream)
+            signs.write(sheet, blocks, share)
+        return (_checksum(tile) + with_length(magnitude_stream.finish()) + signs.finish(),)
+
+    def decode(self, streams: Streams, tile: Tile, progress: Progress) -> None:
+        model, data = load(self.coding.model), memoryview(streams[0])
+        magnitude_data, sign_data = split_prefixed(data[checksums.BYTES :])
+        most_decisions = 65 * _blocks(tile) * engine.MAX_DECISIONS
+        magnitude_stream = decisions.Reader(magnitude_data, most_decisions)
+        signs = SIGN_METHODS[self.coding.signs].reader(self.coding, tile, sign_data)
+        for blocks, sheet, share in _components(tile, progress):
+            magnitudes.code(sheet, model, magnitude_stream)
+            signs.read(sheet, blocks, share)
+        if _checksum(tile) != data[: checksums.BYTES]:
+            raise DamagedError("damaged: a tile decodes to the wrong coefficients")
 
 
-def encode(tile: Tile, task: Task) -> bytes:
-    magnitude_stream, signs = write(tile, task)
-    return _checksum(tile) + with_length(magnitude_stream.finish()) + signs.finish()
+def _components(tile: Tile, progress: Progress) -> Iterator[tuple[Blocks, Sheet, Progress]]:
+    """Each component, with its portion of the tile's progress."""
+    done, total = 0, 64 * _blocks(tile)
+    for blocks, sheet in magnitudes.sheets(tile.planes, tile.components):
+        yield blocks, sheet, portion(progress, done / total, (done + blocks.size) / total)
+        done += blocks.size
+        progress(done / total)
 
 
-def write(tile: Tile, task: Task) -> tuple[decisions.Writer, method.Writer]:
-    model, meter = load(task.coding.model), _Meter(tile, task)
-    magnitude_stream, signs = decisions.Writer(), _sign_writer(task, meter)
-    for blocks, sheet in magnitudes.sheets(tile, task.components):
-        sheet.load(blocks)
-        magnitudes.code(sheet, model, magnitude_stream)
-        signs.write(sheet, blocks)
-        meter.next_component()
-    return magnitude_stream, signs
-
-
-def decode(data: memoryview, tile: Tile, task: Task) -> None:
-    """The mirror of `encode`: fills the tile."""
-    model, meter = load(task.coding.model), _Meter(tile, task)
-    block_count = sum(blocks.size for blocks in tile) // 64
-    magnitude_data, sign_data = split_prefixed(data[4:])
-    magnitude_stream = decisions.Reader(magnitude_data, 65 * block_count * engine.MAX_DECISIONS)
-    signs = _sign_reader(sign_data, block_count, task, meter)
-    for blocks, sheet in magnitudes.sheets(tile, task.components):
-        magnitudes.code(sheet, model, magnitude_stream)
-        signs.read(sheet, blocks)
-        meter.next_component()
-    if _checksum(tile) != data[:4]:
-        raise DamagedError("damaged: a tile decodes to the wrong coefficients")
-
-
-class _Meter:
-    """Turns progress through a component into progress through the tile."""
-
-    def __init__(self, tile: Tile, task: Task) -> None:
-        self._sizes, self._index, self._report = [blocks.size for blocks in tile], 0, task.progress
-
-    def __call__(self, share: float) -> None:
-        done = sum(self._sizes[: self._index]) + share * self._sizes[self._index]
-        self._report(done / sum(self._sizes))
-
-    def next_component(self) -> None:
-        self(1)
-        self._index += 1
-
-
-def _sign_writer(task: Task, meter: _Meter) -> method.Writer:
-    if task.coding.signs == "learned":
-        return learned.LearnedWriter(load(task.coding.model))
-    if task.coding.signs == "fienup":
-        return solved.SolvedWriter(solved.Solver(task.coding, task.jobs, meter))
-    return raw.RawWriter()
-
-
-def _sign_reader(data: memoryview, block_count: int, task: Task, meter: _Meter) -> method.Reader:
-    if task.coding.signs == "learned":
-        return learned.LearnedReader(data, load(task.coding.model), block_count)
-    if task.coding.signs == "fienup":
-        return solved.SolvedReader(data, solved.Solver(task.coding, task.jobs, meter))
-    return raw.RawReader(data)
+def _blocks(tile: Tile) -> int:
+    return sum(blocks.size for blocks in tile.planes) // 64
 
 
 def _checksum(tile: Tile) -> bytes:
-    crc = 0
-    for blocks in tile:
-        crc = zlib.crc32(blocks.astype("<i2", copy=False).data, crc)
-    return crc.to_bytes(4, "little")
+    return checksums.of(*(blocks.astype("<i2", copy=False).data for blocks in tile.planes))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from srjpeg.base.coefficients import Blocks
+from srjpeg.base.threads import Progress
 from srjpeg.formats.v1.entropy import decisions
 from srjpeg.formats.v1.model import engine
 from srjpeg.formats.v1.model.network import Model, Pass
@@ -16,7 +17,7 @@ class LearnedWriter:
     def __init__(self, model: Model) -> None:
         self._model, self._residual = model, decisions.Writer()
 
-    def write(self, sheet: Sheet, blocks: Blocks) -> None:
+    def write(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
         engine.run(self._model.network(Pass.SIGN, sheet.guided), Pass.SIGN, sheet, self._residual)
 
     def finish(self) -> bytes:
@@ -30,7 +31,7 @@ class LearnedReader:
     def __init__(self, data: memoryview, model: Model, blocks: int) -> None:
         self._model, self._residual = model, decisions.Reader(data, most=63 * blocks)
 
-    def read(self, sheet: Sheet, blocks: Blocks) -> None:
+    def read(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
         engine.run(self._model.network(Pass.SIGN, sheet.guided), Pass.SIGN, sheet, self._residual)
         sheet.store(blocks)
 

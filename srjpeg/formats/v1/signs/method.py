@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg.base.coefficients import Blocks
+from srjpeg.base.threads import Progress
 from srjpeg.formats.v1.model.sheet import Sheet
 
 Signs = NDArray[np.bool_]  # True for minus
 
 
 class Writer(Protocol):
-    def write(self, sheet: Sheet, blocks: Blocks) -> None:
+    def write(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
         """Take a component's signs. The sheet has been through the magnitude passes."""
 
     def finish(self) -> bytes:
@@ -24,7 +25,7 @@ class Writer(Protocol):
 
 
 class Reader(Protocol):
-    def read(self, sheet: Sheet, blocks: Blocks) -> None:
+    def read(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
         """Fill `blocks` with the sheet's DC and magnitudes, and the signs."""
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from srjpeg.base.coefficients import Blocks
+from srjpeg.base.threads import Progress
 from srjpeg.errors import DamagedError
 from srjpeg.formats.v1.model.sheet import Sheet
 from srjpeg.formats.v1.signs.method import Signs, signed_cells
@@ -14,7 +15,7 @@ class RawWriter:
     def __init__(self) -> None:
         self._signs: list[Signs] = []
 
-    def write(self, sheet: Sheet, blocks: Blocks) -> None:
+    def write(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
         self._signs.append(blocks[signed_cells(blocks)] < 0)
 
     def finish(self) -> bytes:
@@ -28,7 +29,7 @@ class RawReader:
     def __init__(self, data: memoryview) -> None:
         self._data, self._used = np.frombuffer(data, np.uint8), 0
 
-    def read(self, sheet: Sheet, blocks: Blocks) -> None:
+    def read(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
         sheet.store(blocks)
         cells = signed_cells(blocks)
         start, self._used = self._used, self._used + int(np.count_nonzero(cells))

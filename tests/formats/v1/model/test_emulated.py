@@ -6,6 +6,7 @@ from pathlib import Path
 from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, Coding, Resources
 from srjpeg.formats import tiling
 from srjpeg.formats.v1.model import _kernel, engine
+from srjpeg.formats.v1.tile_coder import TileCoder
 
 
 def test_emulated_kernels_leave_the_same_arrays(emulated, pictures, monkeypatch):
@@ -30,7 +31,9 @@ def test_emulated_kernels_leave_the_same_arrays(emulated, pictures, monkeypatch)
     monkeypatch.setattr(_kernel, "fill_guide", recorded(1, _kernel.fill_guide))
     for picture in pictures.values():
         for model in (DEFAULT_MODEL, BEST_MODEL):
-            tiling.encode([picture], Coding(model), Resources(jobs=1), verify=True)
+            tiling.encode(
+                [picture], TileCoder(Coding(model, "learned")), Resources(jobs=1), verify=True
+            )
 
     for kernel in (emulated.index, 0):
         same = replay(kernel, input=calls) == results  # too long for pytest to show a difference

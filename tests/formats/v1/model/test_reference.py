@@ -14,7 +14,7 @@ ALONE = Resources(jobs=1)
 def test_every_kernel_writes_and_reads_the_bytes_of_the_numpy_engine(
     pictures, name, model, monkeypatch
 ):
-    picture, coding = pictures[name], Coding(model)
+    picture, coding = pictures[name], TileCoder(Coding(model, "learned"))
     with monkeypatch.context() as patch:
         patch.setattr(engine, "run", reference.run)
         patch.setattr(engine, "fill_guide", reference.fill_guide)
