@@ -7,8 +7,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from srjpeg.analysis import pictures
 from srjpeg.analysis.measure import measure
+from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import Quantiser, Settings
-from srjpeg.analysis.subject import prepare
 
 ROOT = Path(__file__).parents[1]
 QUALITY = 50
@@ -19,23 +19,21 @@ CAPTION_HEIGHT = 32
 
 def main() -> None:
     photo = np.asarray(Image.open(ROOT / "testdata" / "coffee.png"))
-    subject = prepare(photo, Quantiser(QUALITY), "420")
-    *_, (result, outcome) = measure("coffee", subject, "fienup", Settings())
+    image = prepare(photo, Quantiser(QUALITY), "420")
+    *_, (result, outcome) = measure("coffee", image, "fienup", Settings())
     panels = {
-        f"JPEG, quality {QUALITY}": pictures.decoded(subject),
-        "Random signs": pictures.with_random_signs(subject, seed=0),
-        f"Retrieved signs, {result.correct:.0%} right": pictures.before_correction(
-            subject, outcome
-        ),
+        f"JPEG, quality {QUALITY}": pictures.decoded(image),
+        "Random signs": pictures.with_random_signs(image, seed=0),
+        f"Retrieved signs, {result.correct:.0%} right": pictures.before_correction(image, outcome),
     }
     width, height = DETAIL[2] - DETAIL[0], DETAIL[3] - DETAIL[1]
-    sheet = Image.new("RGB", (len(panels) * (width + GAP) - GAP, height + CAPTION_HEIGHT), "white")
-    draw, font = ImageDraw.Draw(sheet), ImageFont.load_default(17)
+    strip = Image.new("RGB", (len(panels) * (width + GAP) - GAP, height + CAPTION_HEIGHT), "white")
+    draw, font = ImageDraw.Draw(strip), ImageFont.load_default(17)
     for index, (caption, panel) in enumerate(panels.items()):
         left = index * (width + GAP)
-        sheet.paste(panel.crop(DETAIL), (left, 0))
+        strip.paste(panel.crop(DETAIL), (left, 0))
         draw.text((left + width / 2, height + CAPTION_HEIGHT / 2), caption, "black", font, "mm")
-    sheet.save(ROOT / "docs" / "images" / "signs.jpg", quality=88, optimize=True)
+    strip.save(ROOT / "docs" / "images" / "signs.jpg", quality=88, optimize=True)
 
 
 if __name__ == "__main__":

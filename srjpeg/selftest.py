@@ -58,10 +58,10 @@ def _tile(side: int) -> list[Blocks]:
 
 def _format_1() -> bytes:
     model, stream = file.load(DEFAULT_MODEL), Writer()
-    for blocks, sheet in magnitudes.sheets(_tile(16), _COMPONENTS):
-        sheet.load(blocks)
+    for blocks, context in magnitudes.with_contexts(_tile(16), _COMPONENTS):
+        context.load(blocks)
         for pass_ in Pass:
-            engine.run(model.network(pass_, sheet.guided), pass_, sheet, stream)
+            engine.run(model.network(pass_, context.has_reference), pass_, context, stream)
     # The confidences show a wrong rounding long before the coded bytes do.
     return np.concatenate(stream.passes).astype("<u2").tobytes() + stream.finish()
 

@@ -18,8 +18,8 @@ import click
 from srjpeg import pixels
 from srjpeg.analysis import plot
 from srjpeg.analysis.measure import Result, measure
+from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import METHODS, PAPER_QUALITIES, Quantiser, Settings, variants
-from srjpeg.analysis.subject import prepare
 from srjpeg.base.options import Options
 from srjpeg.errors import SrjpegError
 
@@ -67,8 +67,8 @@ def run_missing(image: Path, out: Path, redo: Sequence[str]) -> Runs:
         name = key(image.name, quality, label)
         if name not in saved or method in redo:
             click.echo(name, err=True)
-            subject = prepare(samples, Quantiser(quality), "420")
-            saved[name] = [asdict(r) for r, _ in measure(image.name, subject, method, settings)]
+            quantised = prepare(samples, Quantiser(quality), "420")
+            saved[name] = [asdict(r) for r, _ in measure(image.name, quantised, method, settings)]
             store.with_suffix(".new").write_text(json.dumps(saved, indent=1))
             store.with_suffix(".new").replace(store)
     return {name: [Result(**fields) for fields in results] for name, results in saved.items()}

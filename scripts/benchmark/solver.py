@@ -13,8 +13,8 @@ from PIL import Image
 
 from srjpeg import fienup
 from srjpeg.analysis import reference
+from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import Quantiser
-from srjpeg.analysis.subject import prepare
 from srjpeg.native import simd
 
 from . import report

@@ -10,7 +10,7 @@ from math import isqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.analysis.subject import Mask, Plane
+from srjpeg.analysis.quantised import Mask, Plane
 from srjpeg.base.coefficients import Blocks
 from srjpeg.formats.v1.signs.method import signed_cells
 

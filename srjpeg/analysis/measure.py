@@ -1,12 +1,12 @@
-"""Run a method on a subject, and turn its outcomes into figures."""
+"""Run a method on an image, and turn its outcomes into figures."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from time import perf_counter
 
 from srjpeg.analysis import methods
+from srjpeg.analysis.quantised import QuantisedImage, psnr
 from srjpeg.analysis.settings import Settings, variants
-from srjpeg.analysis.subject import Subject, psnr
 from srjpeg.base.threads import Progress
 
 
@@ -35,33 +35,33 @@ class Result:
 
 def measure(
     name: str,
-    subject: Subject,
+    image: QuantisedImage,
     method: str,
     settings: Settings,
     progress: Progress = lambda _share: None,
 ) -> Iterator[tuple[Result, methods.Outcome]]:
     """Yield each result as soon as it is known. A cascade's time includes those before it."""
-    outcomes = methods.BY_NAME[method](subject, settings, progress)
+    outcomes = methods.BY_NAME[method](image, settings, progress)
     seconds = 0.0
     for variant in variants(method, settings):
         started = perf_counter()
         outcome = next(outcomes)
         seconds += perf_counter() - started
-        yield _result(name, subject, variant, outcome, seconds), outcome
+        yield _result(name, image, variant, outcome, seconds), outcome
 
 
 def _result(
-    name: str, subject: Subject, variant: str, outcome: methods.Outcome, seconds: float
+    name: str, image: QuantisedImage, variant: str, outcome: methods.Outcome, seconds: float
 ) -> Result:
     wrong = methods.residual(outcome.planes, outcome.negative)
-    signs, pixels = len(wrong), subject.layout.width * subject.layout.height
-    before = psnr(subject.planes)
-    after = before if outcome.planes is subject.planes else psnr(outcome.planes)
+    signs, pixels = len(wrong), image.layout.width * image.layout.height
+    before = psnr(image.planes)
+    after = before if outcome.planes is image.planes else psnr(outcome.planes)
     return Result(
         input=name,
-        quality=subject.quantiser.quality,
-        step=subject.quantiser.step,
-        block_size=subject.quantiser.block_size,
+        quality=image.quantiser.quality,
+        step=image.quantiser.step,
+        block_size=image.quantiser.block_size,
         method=variant,
         signs=signs,
         correct=1 - float(wrong.mean()) if signs else None,

@@ -1,4 +1,4 @@
-"""Every method behind one signature: a subject in, and what became of its signs out."""
+"""Every method behind one signature: an image in, and what became of its signs out."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ import numpy as np
 
 from srjpeg.analysis import clare, ponomarenko, retrieval, sign_cost, tu_tran
 from srjpeg.analysis.guess import Guess
+from srjpeg.analysis.quantised import Mask, Plane, QuantisedImage
 from srjpeg.analysis.settings import Settings
-from srjpeg.analysis.subject import Mask, Plane, Subject
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.base.options import Resources
 from srjpeg.base.threads import Progress
@@ -58,54 +58,54 @@ def _verbatim(planes: Sequence[Plane], negative: Sequence[Mask], hidden: int = 0
     return Outcome(planes, negative, float(bits), -(-bits // 8))
 
 
-def _raw(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
-    yield _verbatim(subject.planes, [np.zeros(p.levels.shape, np.bool_) for p in subject.planes])
+def _raw(image: QuantisedImage, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    yield _verbatim(image.planes, [np.zeros(p.levels.shape, np.bool_) for p in image.planes])
 
 
-def _tu_tran(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
-    yield _corrected(subject.planes, [tu_tran.predict(plane) for plane in subject.planes])
+def _tu_tran(image: QuantisedImage, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    yield _corrected(image.planes, [tu_tran.predict(plane) for plane in image.planes])
 
 
-def _ponomarenko(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
-    yield _corrected(subject.planes, [ponomarenko.predict(plane) for plane in subject.planes])
+def _ponomarenko(
+    image: QuantisedImage, _settings: Settings, _progress: Progress
+) -> Iterator[Outcome]:
+    yield _corrected(image.planes, [ponomarenko.predict(plane) for plane in image.planes])
 
 
-def _clare(subject: Subject, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
-    planes = [clare.hide(plane) for plane in subject.planes]
+def _clare(image: QuantisedImage, _settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    planes = [clare.hide(plane) for plane in image.planes]
     hidden, negative = zip(*(clare.reveal(plane.levels) for plane in planes), strict=True)
     yield _verbatim(planes, negative, sum(int(mask.sum()) for mask in hidden))
 
 
-def _phasemax(subject: Subject, settings: Settings, _progress: Progress) -> Iterator[Outcome]:
-    yield _corrected(subject.planes, [retrieval.phasemax(p, settings) for p in subject.planes])
+def _phasemax(image: QuantisedImage, settings: Settings, _progress: Progress) -> Iterator[Outcome]:
+    yield _corrected(image.planes, [retrieval.phasemax(p, settings) for p in image.planes])
 
 
-def _fienup(subject: Subject, settings: Settings, progress: Progress) -> Iterator[Outcome]:
-    sizes = [plane.levels.size for plane in subject.planes]
+def _fienup(image: QuantisedImage, settings: Settings, progress: Progress) -> Iterator[Outcome]:
+    sizes = [plane.levels.size for plane in image.planes]
     shares = [0.0] * len(sizes)
 
     def report(index: int, share: float) -> None:
         shares[index] = share
         progress(float(np.average(shares, weights=sizes)))
 
-    runs = [
-        retrieval.cascades(p, settings, partial(report, i)) for i, p in enumerate(subject.planes)
-    ]
+    runs = [retrieval.cascades(p, settings, partial(report, i)) for i, p in enumerate(image.planes)]
     for guesses in zip(*runs, strict=True):
-        yield _corrected(subject.planes, guesses)
+        yield _corrected(image.planes, guesses)
 
 
-def _learned(subject: Subject, settings: Settings, progress: Progress) -> Iterator[Outcome]:
+def _learned(image: QuantisedImage, settings: Settings, progress: Progress) -> Iterator[Outcome]:
     report = sign_cost.report(
-        Coefficients(subject.layout, tuple(plane.levels for plane in subject.planes)),
+        Coefficients(image.layout, tuple(plane.levels for plane in image.planes)),
         settings.model,
         Resources(jobs=settings.jobs, progress=progress),
     )
-    bits = plain_entropy(residual(subject.planes, report.negative))
-    yield Outcome(subject.planes, report.negative, bits, report.coded_bytes)
+    bits = plain_entropy(residual(image.planes, report.negative))
+    yield Outcome(image.planes, report.negative, bits, report.coded_bytes)
 
 
-BY_NAME: dict[str, Callable[[Subject, Settings, Progress], Iterator[Outcome]]] = {
+BY_NAME: dict[str, Callable[[QuantisedImage, Settings, Progress], Iterator[Outcome]]] = {
     "raw": _raw,
     "tu-tran": _tu_tran,
     "ponomarenko": _ponomarenko,

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from srjpeg.analysis import cosine
 from srjpeg.analysis.cosine import Floats
 from srjpeg.analysis.guess import Guess
-from srjpeg.analysis.subject import Plane
+from srjpeg.analysis.quantised import Plane
 from srjpeg.formats.v1.signs.method import signed_cells
 
 Indices = NDArray[np.intp]

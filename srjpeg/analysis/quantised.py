@@ -50,13 +50,13 @@ class Plane:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class QuantisedImage:
     layout: Layout
     quantiser: Quantiser
     planes: tuple[Plane, ...]
 
 
-def prepare(samples: transform.Samples, quantiser: Quantiser, subsampling: str) -> Subject:
+def prepare(samples: transform.Samples, quantiser: Quantiser, subsampling: str) -> QuantisedImage:
     """Quantise gray or RGB samples. With 8×8 blocks, the codec's own pipeline does it."""
     height, width = samples.shape[:2]
     layout = _layout((width, height), quantiser, subsampling if samples.ndim == 3 else None)
@@ -68,7 +68,7 @@ def prepare(samples: transform.Samples, quantiser: Quantiser, subsampling: str) 
         ).planes
     else:
         levels = tuple(map(_quantise, channels, steps))
-    return Subject(layout, quantiser, tuple(map(Plane, channels, levels, steps)))
+    return QuantisedImage(layout, quantiser, tuple(map(Plane, channels, levels, steps)))
 
 
 def reductions(layout: Layout) -> list[tuple[int, int]]:

@@ -7,8 +7,8 @@ import numpy as np
 from srjpeg import fienup
 from srjpeg.analysis import cosine, reference
 from srjpeg.analysis.guess import Guess
+from srjpeg.analysis.quantised import Plane
 from srjpeg.analysis.settings import Settings
-from srjpeg.analysis.subject import Plane
 
 
 def cascades(

@@ -30,9 +30,9 @@ def report(picture: Coefficients, model: int, resources: Resources) -> SignRepor
 
 def _of_tile(tile: tiling.Tile, model: int, progress: threads.Progress) -> tuple[int, list[Signs]]:
     signs = learned.LearnedWriter(load(model))
-    for blocks, sheet in magnitudes.sheets(tile.planes, tile.components):
-        sheet.load(blocks)
-        magnitudes.code(sheet, load(model), decisions.Writer())
-        signs.write(sheet, blocks, progress)
+    for blocks, context in magnitudes.with_contexts(tile.planes, tile.components):
+        context.load(blocks)
+        magnitudes.code(context, load(model), decisions.Writer())
+        signs.write(context, blocks, progress)
     progress(1)
     return len(signs.finish()), signs.retrieved(tile.planes)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg.analysis.guess import Guess
-from srjpeg.analysis.subject import Plane
+from srjpeg.analysis.quantised import Plane
 from srjpeg.formats.v1.signs.method import signed_cells
 
 BANDS = 4  # frequencies from 3 up share their statistics, on each axis

@@ -9,7 +9,7 @@
 #endif
 
 /* The position of a kernel's name in srjpeg.native.simd.KERNELS. */
-enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_AVX512_VNNI, KERNEL_COUNT };
+enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON };
 
 /* The one way to dispatch: of four versions of a function or table, the one for `kernel`, which
  * Python passes from simd.index(). Names for another processor family need not exist. Where an
@@ -43,7 +43,6 @@ enum { KERNEL_SCALAR, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_AVX512_VNN
 
 #define SRJ_AVX2 "avx2"
 #define SRJ_AVX512 "avx2,avx512f,avx512bw,avx512dq,avx512vl"
-#define SRJ_AVX512_VNNI "avx2,avx512f,avx512bw,avx512dq,avx512vl,avx512vnni"
 
 #if defined(__GNUC__) || defined(__clang__)
 #define SRJ_INLINE static inline __attribute__((always_inline, unused))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import Quantiser
-from srjpeg.analysis.subject import prepare
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from srjpeg.analysis import clare, ponomarenko, retrieval, tu_tran
+from srjpeg.analysis.quantised import Plane, psnr
 from srjpeg.analysis.settings import Settings
-from srjpeg.analysis.subject import Plane, psnr
 from srjpeg.formats.v1.signs.method import signed_cells
 
 

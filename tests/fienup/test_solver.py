@@ -9,8 +9,8 @@ from PIL import Image
 
 from srjpeg import fienup
 from srjpeg.analysis import reference
+from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import Quantiser
-from srjpeg.analysis.subject import prepare
 from srjpeg.fienup import _step
 from srjpeg.formats.v1 import entropy
 from srjpeg.formats.v1.signs.method import signed_cells

@@ -6,7 +6,7 @@ from srjpeg.analysis import sign_cost
 from srjpeg.base.coefficients import Coefficients, Component, Layout
 from srjpeg.base.options import SIGN_METHODS, Coding, Resources
 from srjpeg.formats import tiling
-from srjpeg.formats.v1.entropy.numbers import split_prefixed
+from srjpeg.formats.v1.entropy.golomb import split_prefixed
 from srjpeg.formats.v1.tile_coder import TileCoder
 
 ALONE = Resources(jobs=1)

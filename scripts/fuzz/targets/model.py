@@ -60,23 +60,23 @@ def _with_bytes(patches: bytes) -> Model:
 
 def _with_items(patches: bytes) -> Model:
     model = file.load(DEFAULT_MODEL)
-    networks = [*model.first, *model.guided]
+    networks = [*model.first, *model.later]
     for which, array, item, value in _each(PATCH, patches):
         networks[which % 8] = _patched(networks[which % 8], array, item, value)
     return _whole(file.body(Model(tuple(networks[:4]), tuple(networks[4:]))))
 
 
 def _patched(network: Network, array: int, item: int, value: int) -> Network:
-    names = [field.name for field in fields(network.blueprint)[1:] + fields(network)[1:]]
+    names = [field.name for field in fields(network.spec)[1:] + fields(network)[1:]]
     name = names[array % len(names)]
-    values = getattr(network if hasattr(network, name) else network.blueprint, name).copy()
+    values = getattr(network if hasattr(network, name) else network.spec, name).copy()
     if array >= 128:
         values = values[: item % (len(values) + 1)]
     elif values.size:
         values.flat[item % values.size] = np.int32(value).astype(values.dtype)
     if hasattr(network, name):
         return replace(network, **{name: values})
-    return replace(network, blueprint=replace(network.blueprint, **{name: values}))
+    return replace(network, spec=replace(network.spec, **{name: values}))
 
 
 def _exercise(model: Model) -> None:
@@ -86,11 +86,11 @@ def _exercise(model: Model) -> None:
 
 
 def _walk(picture: Coefficients, model: Model, channel: Writer | Reader) -> None:
-    for blocks, sheet in magnitudes.sheets(picture.planes[:2], picture.layout.components):
+    for blocks, context in magnitudes.with_contexts(picture.planes[:2], picture.layout.components):
         if isinstance(channel, Writer):
-            sheet.load(blocks)
+            context.load(blocks)
         for pass_ in Pass:
-            engine.run(model.network(pass_, sheet.guided), pass_, sheet, channel)
+            engine.run(model.network(pass_, context.has_reference), pass_, context, channel)
 
 
 def _each(record: struct.Struct, data: bytes) -> Iterator[tuple[int, ...]]:

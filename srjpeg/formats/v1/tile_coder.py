@@ -12,10 +12,10 @@ from srjpeg.formats import checksums
 from srjpeg.formats.tiling import Streams, Tile
 from srjpeg.formats.v1 import magnitudes
 from srjpeg.formats.v1.entropy import decisions
-from srjpeg.formats.v1.entropy.numbers import split_prefixed, with_length
+from srjpeg.formats.v1.entropy.golomb import split_prefixed, with_length
 from srjpeg.formats.v1.model import engine
 from srjpeg.formats.v1.model.file import load
-from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.model.planes import ContextPlanes
 from srjpeg.formats.v1.signs import learned, method, raw, solved
 
 MODELS = (DEFAULT_MODEL, BEST_MODEL)
@@ -46,10 +46,10 @@ class TileCoder:
     def encode(self, tile: Tile, progress: Progress) -> Streams:
         model, magnitude_stream = load(self.coding.model), decisions.Writer()
         signs = SIGN_METHODS[self.coding.signs].writer(self.coding, tile)
-        for blocks, sheet, share in _components(tile, progress):
-            sheet.load(blocks)
-            magnitudes.code(sheet, model, magnitude_stream)
-            signs.write(sheet, blocks, share)
+        for blocks, context, share in _components(tile, progress):
+            context.load(blocks)
+            magnitudes.code(context, model, magnitude_stream)
+            signs.write(context, blocks, share)
         return (_checksum(tile) + with_length(magnitude_stream.finish()) + signs.finish(),)
 
     def decode(self, streams: Streams, tile: Tile, progress: Progress) -> None:
@@ -58,18 +58,18 @@ class TileCoder:
         most_decisions = 65 * _blocks(tile) * engine.MAX_DECISIONS
         magnitude_stream = decisions.Reader(magnitude_data, most_decisions)
         signs = SIGN_METHODS[self.coding.signs].reader(self.coding, tile, sign_data)
-        for blocks, sheet, share in _components(tile, progress):
-            magnitudes.code(sheet, model, magnitude_stream)
-            signs.read(sheet, blocks, share)
+        for blocks, context, share in _components(tile, progress):
+            magnitudes.code(context, model, magnitude_stream)
+            signs.read(context, blocks, share)
         if _checksum(tile) != data[: checksums.BYTES]:
             raise DamagedError("damaged: a tile decodes to the wrong coefficients")
 
 
-def _components(tile: Tile, progress: Progress) -> Iterator[tuple[Blocks, Sheet, Progress]]:
+def _components(tile: Tile, progress: Progress) -> Iterator[tuple[Blocks, ContextPlanes, Progress]]:
     """Each component, with its portion of the tile's progress."""
     done, total = 0, 64 * _blocks(tile)
-    for blocks, sheet in magnitudes.sheets(tile.planes, tile.components):
-        yield blocks, sheet, portion(progress, done / total, (done + blocks.size) / total)
+    for blocks, context in magnitudes.with_contexts(tile.planes, tile.components):
+        yield blocks, context, portion(progress, done / total, (done + blocks.size) / total)
         done += blocks.size
         progress(done / total)
 

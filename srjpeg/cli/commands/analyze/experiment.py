@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from srjpeg import pixels
 from srjpeg.analysis.measure import Result, measure
+from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import Quantiser, Settings, variants
-from srjpeg.analysis.subject import prepare
 from srjpeg.base.options import Options
 from srjpeg.cli import console
 from srjpeg.cli.commands.analyze.figures import Figures
@@ -59,12 +59,12 @@ class Experiment:
             bar.update((done + share * weight) / total)
 
         for quantiser in self.quantisers:
-            subject = prepare(samples, quantiser, self.reading_options.subsampling or "420")
-            self.figures.write_subject(path, subject, self.settings.seed)
+            image = prepare(samples, quantiser, self.reading_options.subsampling or "420")
+            self.figures.write_image(path, image, self.settings.seed)
             for method, weight in zip(self.methods, weights, strict=True):
-                for result, outcome in measure(path, subject, method, self.settings, progress):
+                for result, outcome in measure(path, image, method, self.settings, progress):
                     self.results.append(result)
                     self.printer.result(result)
-                    self.figures.write_outcome(path, subject, result.method, outcome)
+                    self.figures.write_outcome(path, image, result.method, outcome)
                 progress(1)
                 done += weight

@@ -14,8 +14,8 @@ from PIL import Image
 from srjpeg.analysis import pictures
 from srjpeg.analysis.measure import Result
 from srjpeg.analysis.methods import Outcome
+from srjpeg.analysis.quantised import QuantisedImage
 from srjpeg.analysis.settings import Quantiser
-from srjpeg.analysis.subject import Subject
 from srjpeg.cli import console
 from srjpeg.cli.files import atomic
 from srjpeg.errors import SrjpegError
@@ -56,15 +56,17 @@ class Figures:
             if not os.access(folder, os.W_OK):
                 raise SrjpegError(f"cannot write {folder}: permission denied")
 
-    def write_subject(self, name: str, subject: Subject, seed: int) -> None:
+    def write_image(self, name: str, image: QuantisedImage, seed: int) -> None:
         if self.folder is not None:
-            self._save(pictures.decoded(subject), name, subject, "jpeg")
-            self._save(pictures.with_random_signs(subject, seed), name, subject, "random")
+            self._save(pictures.decoded(image), name, image, "jpeg")
+            self._save(pictures.with_random_signs(image, seed), name, image, "random")
 
-    def write_outcome(self, name: str, subject: Subject, method: str, outcome: Outcome) -> None:
+    def write_outcome(
+        self, name: str, image: QuantisedImage, method: str, outcome: Outcome
+    ) -> None:
         if self.folder is not None and (kinds := _kinds(method)):
-            self._save(pictures.before_correction(subject, outcome), name, subject, kinds[0])
-            self._save(pictures.wrong_signs(subject, outcome), name, subject, kinds[1])
+            self._save(pictures.before_correction(image, outcome), name, image, kinds[0])
+            self._save(pictures.wrong_signs(image, outcome), name, image, kinds[1])
 
     def write_plot(self, results: Sequence[Result]) -> None:
         if self.plot is not None and results:
@@ -77,9 +79,9 @@ class Figures:
         stem = "stdin" if name == "-" else PurePath(name).stem
         return os.path.join(self.folder or "", f"{stem}-{quantiser.label}-{kind}.png")
 
-    def _save(self, image: Image.Image, name: str, subject: Subject, kind: str) -> None:
-        with self._open(self._path(name, subject.quantiser, kind)) as out:
-            image.save(out, "PNG", compress_level=1)
+    def _save(self, picture: Image.Image, name: str, image: QuantisedImage, kind: str) -> None:
+        with self._open(self._path(name, image.quantiser, kind)) as out:
+            picture.save(out, "PNG", compress_level=1)
 
     @contextmanager
     def _open(self, path: str) -> Iterator[BinaryIO]:

@@ -1,4 +1,7 @@
-"""Range-codes bins: arrays of bits that share one chance of being set, eight to a symbol."""
+"""Range-codes bins: arrays of bits that share one probability, eight bits to a symbol.
+
+As in CABAC, a *state* is an index into a table of probabilities.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,26 +13,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg.errors import DamagedError
-from srjpeg.formats.v1.entropy.confidence import CHANCE, CONFIDENCES, ONE
+from srjpeg.formats.v1.entropy.confidence import CONFIDENCES, ERROR_PROBABILITY, ONE
 
 Bin = NDArray[np.uint8]
 CHUNK = 1 << 16  # constriction holds the GIL; this lets other threads in every few milliseconds
 
 
-def chance(level: int) -> int:
-    """The chance of a set bit, out of ONE. Negative levels mirror the confidences."""
-    return CHANCE[level] if level >= 0 else ONE - CHANCE[~level]
+def probability(state: int) -> int:
+    """The probability of a set bit, out of ONE. Negative states mirror the confidences."""
+    return ERROR_PROBABILITY[state] if state >= 0 else ONE - ERROR_PROBABILITY[~state]
 
 
-def nearest_level(ones: int, bits: int) -> int:
-    """The level that suits a bin. Only the encoder asks, so floats do no harm."""
+def nearest_state(ones: int, bits: int) -> int:
+    """The state that suits a bin. Only the encoder computes it, so floats are safe."""
     log_odds = math.log((bits - ones + 0.01) / (ones + 0.01))
     return min(max(math.floor(32 * log_odds), -CONFIDENCES), CONFIDENCES - 1)
 
 
-def frequencies(level: int) -> list[int]:
+def frequencies(state: int) -> list[int]:
     """How many of the coder's 2^24 slots each byte value takes. None takes less than one."""
-    one = chance(level)
+    one = probability(state)
     by_ones = [(ONE - 256) * one**n * (ONE - one) ** (8 - n) // ONE**8 + 1 for n in range(9)]
     slots = [by_ones[byte.bit_count()] for byte in range(256)]
     slots[0] += ONE - sum(slots)
@@ -37,32 +40,32 @@ def frequencies(level: int) -> list[int]:
 
 
 @cache
-def _model(level: int) -> Any:
+def _model(state: int) -> Any:
     # constriction adds one slot to each symbol and scales the rest to 2^24 - 256. These already
     # sum to that, so its scale is 1 and nothing is rounded.
-    weights = np.array(frequencies(level), np.float64) - 1
+    weights = np.array(frequencies(state), np.float64) - 1
     return constriction.stream.model.Categorical(weights, perfect=False)
 
 
-def encode(bins: Sequence[Bin], levels: Sequence[int]) -> bytes:
+def encode(bins: Sequence[Bin], states: Sequence[int]) -> bytes:
     encoder = constriction.stream.queue.RangeEncoder()
-    for symbols, level in zip(bins, levels, strict=True):
+    for symbols, state in zip(bins, states, strict=True):
         for start in range(0, len(symbols), CHUNK):
-            encoder.encode(symbols[start : start + CHUNK].astype(np.int32), _model(level))
+            encoder.encode(symbols[start : start + CHUNK].astype(np.int32), _model(state))
     # The decoder reads zeros past the end, so they need not be stored.
     return bytes(encoder.get_compressed().astype(">u4").tobytes().rstrip(b"\0"))
 
 
-def decode(data: bytes | memoryview, lengths: Sequence[int], levels: Sequence[int]) -> Bin:
+def decode(data: bytes | memoryview, lengths: Sequence[int], states: Sequence[int]) -> Bin:
     """The mirror of `encode`: the bins, of these lengths in bytes, end to end."""
     words = np.frombuffer(bytes(data) + bytes(-len(data) % 4), ">u4").astype(np.uint32)
     decoder = constriction.stream.queue.RangeDecoder(words)
     bins, at = np.empty(sum(lengths), np.uint8), 0
-    for length, level in zip(lengths, levels, strict=True):
+    for length, state in zip(lengths, states, strict=True):
         for start in range(at, at + length, CHUNK):
             count = min(CHUNK, at + length - start)
             try:
-                bins[start : start + count] = decoder.decode(_model(level), count)
+                bins[start : start + count] = decoder.decode(_model(state), count)
             except AssertionError:
                 raise DamagedError("damaged: a tile's stream does not decode") from None
         at += length

@@ -6,32 +6,32 @@ MAX_BITS = 40
 LENGTH_ORDER = 15  # two bytes up to 32 kB
 
 
-def signed_length(number: int, order: int) -> int:
-    """The bits that `NumberWriter.signed` spends."""
-    return 2 * (_fold(number) + (1 << order)).bit_length() - 1 - order
+def signed_length(value: int, order: int) -> int:
+    """The bits that `GolombWriter.signed` spends."""
+    return 2 * (_fold(value) + (1 << order)).bit_length() - 1 - order
 
 
-def _fold(number: int) -> int:
-    return 2 * number if number >= 0 else -2 * number - 1
+def _fold(value: int) -> int:
+    return 2 * value if value >= 0 else -2 * value - 1
 
 
-class NumberWriter:
+class GolombWriter:
     def __init__(self) -> None:
         self._bits = ""
 
-    def unsigned(self, number: int, order: int) -> None:
-        digits = f"{number + (1 << order):b}"
+    def unsigned(self, value: int, order: int) -> None:
+        digits = f"{value + (1 << order):b}"
         self._bits += "0" * (len(digits) - 1 - order) + digits
 
-    def signed(self, number: int, order: int) -> None:
-        self.unsigned(_fold(number), order)
+    def signed(self, value: int, order: int) -> None:
+        self.unsigned(_fold(value), order)
 
     def finish(self) -> bytes:
         size = -(-len(self._bits) // 8)
         return int(self._bits.ljust(8 * size, "0") or "0", 2).to_bytes(size)
 
 
-class NumberReader:
+class GolombReader:
     def __init__(self, data: bytes | memoryview) -> None:
         self._data, self._at = data, 0
 
@@ -41,10 +41,10 @@ class NumberReader:
             zeros += 1
             if zeros > MAX_BITS:
                 raise DamagedError("damaged: a number in a tile is too long")
-        number = 1
+        value = 1
         for _ in range(zeros + order):
-            number = number << 1 | self._bit()
-        return number - (1 << order)
+            value = value << 1 | self._bit()
+        return value - (1 << order)
 
     def signed(self, order: int) -> int:
         folded = self.unsigned(order)
@@ -63,14 +63,14 @@ class NumberReader:
 
 
 def with_length(data: bytes) -> bytes:
-    head = NumberWriter()
+    head = GolombWriter()
     head.unsigned(len(data), LENGTH_ORDER)
     return head.finish() + data
 
 
 def split_prefixed(data: memoryview) -> tuple[memoryview, memoryview]:
     """What `with_length` wrapped, and what follows it."""
-    head = NumberReader(data)
+    head = GolombReader(data)
     length = head.unsigned(LENGTH_ORDER)
     rest = memoryview(head.rest())
     if length > len(rest):

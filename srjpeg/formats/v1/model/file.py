@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg.errors import DamagedError, UnsupportedError
-from srjpeg.formats.v1.model.network import Blueprint, Model, Network, Pass
-from srjpeg.formats.v1.model.sheet import FACTS
+from srjpeg.formats.v1.model.network import Model, Network, NetworkSpec, Pass
+from srjpeg.formats.v1.model.planes import CONSTANTS
 
 MAGIC = b"SRJM\x01"
 MAX_BYTES = 1 << 24
@@ -55,13 +55,13 @@ def load(number: int) -> Model:
 def body(model: Model) -> bytes:
     """The content of a model file before deflation."""
     parts = []
-    for network in model.first + model.guided:
+    for network in model.first + model.later:
         for name, (size, shape) in _SHAPES.items():
-            owner = network if hasattr(network, name) else network.blueprint
+            owner = network if hasattr(network, name) else network.spec
             array = np.asarray(getattr(owner, name), f"<i{size}")
             free = [n for n, fixed in zip(array.shape, shape, strict=True) if fixed is None]
             parts.append(np.array(free, "<u4").tobytes())
-            # All low bytes, then all high bytes: deflate then sees that the high ones are dull.
+            # All low bytes, then all high bytes: deflate then sees that the high ones hardly vary.
             parts.append(array.reshape(-1).view(np.uint8).reshape(-1, size).T.tobytes())
     return b"".join(parts)
 
@@ -97,16 +97,16 @@ def _arrays(data: bytes) -> Iterator[NDArray[Any]]:
 
 
 def _network(arrays: Iterator[NDArray[Any]]) -> Network:
-    blueprint = Blueprint(int(next(arrays)), *(next(arrays) for _ in fields(Blueprint)[1:]))
-    network = Network(blueprint, *(next(arrays) for _ in fields(Network)[1:]))
-    facts, width = blueprint.constants[:, 0], network.position_biases.shape[1]
+    spec = NetworkSpec(int(next(arrays)), *(next(arrays) for _ in fields(NetworkSpec)[1:]))
+    network = Network(spec, *(next(arrays) for _ in fields(Network)[1:]))
+    constants, width = spec.constants[:, 0], network.position_biases.shape[1]
     if not (
         len(network.layers)
         and network.layers[0, 0] == width <= 256
         and 0 <= network.layers[0, 1] <= 24
-        and network.constant_weights.shape == (len(facts), width)
-        and len(facts) <= 64
-        and ((facts >= 0) & (facts < FACTS)).all()
+        and network.constant_weights.shape == (len(constants), width)
+        and len(constants) <= 64
+        and ((constants >= 0) & (constants < CONSTANTS)).all()
     ):
         raise ValueError("the first layer does not fit its constants")
     return network

@@ -35,15 +35,15 @@ class Curve(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Blueprint:
+class NetworkSpec:
     """What a network sees and what it decides: all that is chosen before training."""
 
     inputs: int  # the last so many features feed the first layer
-    features: Table  # (terms, curve, shift, times)
+    features: Table  # (terms, curve, shift, row to multiply by)
     terms: Table  # (how, plane, dy, dx, follow_v, dv, follow_u, du)
     probes: Table  # (axis, dy, dx, offset, mirrored, own)
     filter: Table  # the DC predictor, or the edge extrapolations
-    constants: Table  # (fact, follow_v, dv, follow_u, du)
+    constants: Table  # (which constant, follow_v, dv, follow_u, du)
     groups: Table  # which first-layer weights each of the 64 positions uses
     nodes: Table  # (threshold, child below it, child from it on); a child ~n is leaf n
     leaves: Table  # (base, raw bits)
@@ -53,7 +53,7 @@ class Blueprint:
 class Network:
     """One pass's predictor."""
 
-    blueprint: Blueprint
+    spec: NetworkSpec
     layers: Table  # (width, shift)
     first_weights: Weights  # (groups, inputs / 2, width, 2)
     constant_weights: Weights  # (constants, width)
@@ -67,10 +67,10 @@ class Network:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A network per pass for a picture's first component, and another for the guided ones."""
+    """A network per pass for a picture's first component, and another for the later ones."""
 
     first: tuple[Network, ...]
-    guided: tuple[Network, ...]
+    later: tuple[Network, ...]
 
-    def network(self, pass_: Pass, guided: bool) -> Network:
-        return (self.guided if guided else self.first)[pass_]
+    def network(self, pass_: Pass, has_reference: bool) -> Network:
+        return (self.later if has_reference else self.first)[pass_]

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from srjpeg.base.coefficients import Blocks
 
 MARGIN = 2
-BATCH = 64  # the longest run of blocks
-LEFT = 64  # the plane of `values` that holds each block's non-zeros still to come
+BATCH = 64  # the longest batch of blocks
+REMAINING = 64  # the plane of `values` that holds each block's non-zeros still to come
 POSITIONS = sorted(range(1, 64), key=lambda k: (k // 8 + k % 8, k))  # in the order they are coded
 
 
@@ -24,33 +24,33 @@ class Plane(IntEnum):
     WEST = 5
     NORTH = 6
     COUNT = 7
-    LEFT = 8
+    REMAINING = 8
     SLACK = 9
     TOTAL = 10
     RECENT = 11
-    AGREEMENT = 12  # one per guide, as are the next four
-    GUIDE_DX = 14
-    GUIDE_DY = 16
-    GUIDE_RESIDUAL = 18
-    GUIDE_ACTIVITY = 20
+    AGREEMENT = 12  # one per reference, as are the next four
+    REF_DX = 14
+    REF_DY = 16
+    REF_RESIDUAL = 18
+    REF_ACTIVITY = 20
     MAGNITUDE = 24
     SIGNED = 88
-    GUIDE = 152
-    SECOND_GUIDE = 216
+    REF = 152
+    SECOND_REF = 216
 
 
-class Fact(IntEnum):
-    """What is the same for all blocks of a stage, and so folds into the biases."""
+class Constant(IntEnum):
+    """Inputs that depend only on position and column parity, and so fold into the biases."""
 
     STEP = 0
-    GUIDE_STEP = 1
-    SECOND_GUIDE_STEP = 2
-    GUIDE_BLOCKS = 3
-    SECOND_GUIDE_BLOCKS = 4
+    REF_STEP = 1
+    SECOND_REF_STEP = 2
+    REF_BLOCKS = 3
+    SECOND_REF_BLOCKS = 4
     PARITY = 5
 
 
-FACTS = len(Fact)
+CONSTANTS = len(Constant)
 
 
 def log_of(x: NDArray[np.generic] | float) -> NDArray[np.int32]:
@@ -59,24 +59,26 @@ def log_of(x: NDArray[np.generic] | float) -> NDArray[np.int32]:
     return (shifted.view(np.int32) - 0x3F800000) >> 16
 
 
-class Sheet:
+class ContextPlanes:
     """The coefficients (`values`), and the planes that features read.
 
     A row of a plane is two halves, for the even and the odd block columns. All around lies a
     margin of zeros.
     """
 
-    def __init__(self, rows: int, columns: int, steps: tuple[int, ...], guided: bool) -> None:
-        self.rows, self.columns, self.guided = rows, columns, guided
+    def __init__(
+        self, rows: int, columns: int, steps: tuple[int, ...], has_reference: bool
+    ) -> None:
+        self.rows, self.columns, self.has_reference = rows, columns, has_reference
         self.stride = (columns + 1) // 2 + MARGIN
         cells = 2 * (rows + 2 * MARGIN) * self.stride + BATCH
         # A plane is an odd number of cache lines long, so that planes don't evict each other.
         self.cells = (-(-cells // 32) | 1) * 32
         self.steps = np.maximum(np.array(steps, np.int32), 1)
-        self.values = np.zeros((LEFT + 1, self.cells), np.int16)
-        self.planes = np.zeros((Plane.GUIDE + 128 * guided, self.cells), np.int16)
-        self.facts = np.zeros((FACTS, 64), np.int32)
-        self.facts[Fact.STEP] = log_of(self.steps)
+        self.values = np.zeros((REMAINING + 1, self.cells), np.int16)
+        self.planes = np.zeros((Plane.REF + 128 * has_reference, self.cells), np.int16)
+        self.constants = np.zeros((CONSTANTS, 64), np.int32)
+        self.constants[Constant.STEP] = log_of(self.steps)
         self.write(Plane.INSIDE, np.full((rows, columns), 128))
 
     @property
@@ -88,7 +90,7 @@ class Sheet:
         for parity, cells in enumerate(self._halves(self.values[:64])):
             for y in range(0, self.rows, 4):  # strips that stay in cache
                 cells[:, y : y + 4] = blocks[y : y + 4, parity::2].transpose(2, 0, 1)
-        np.sum(self.values[1:64] != 0, axis=0, dtype=np.uint8, out=self.values[LEFT])
+        np.sum(self.values[1:64] != 0, axis=0, dtype=np.uint8, out=self.values[REMAINING])
 
     def store(self, blocks: Blocks) -> None:
         """The mirror of `load`."""

@@ -9,7 +9,7 @@ from srjpeg.base.threads import Progress
 from srjpeg.formats.v1.entropy import decisions
 from srjpeg.formats.v1.model import engine
 from srjpeg.formats.v1.model.network import Model, Pass
-from srjpeg.formats.v1.model.sheet import POSITIONS, Sheet
+from srjpeg.formats.v1.model.planes import POSITIONS, ContextPlanes
 from srjpeg.formats.v1.signs.method import Signs
 
 
@@ -17,8 +17,13 @@ class LearnedWriter:
     def __init__(self, model: Model) -> None:
         self._model, self._residual = model, decisions.Writer()
 
-    def write(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
-        engine.run(self._model.network(Pass.SIGN, sheet.guided), Pass.SIGN, sheet, self._residual)
+    def write(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
+        engine.run(
+            self._model.network(Pass.SIGN, context.has_reference),
+            Pass.SIGN,
+            context,
+            self._residual,
+        )
 
     def finish(self) -> bytes:
         return self._residual.finish()
@@ -31,9 +36,14 @@ class LearnedReader:
     def __init__(self, data: memoryview, model: Model, blocks: int) -> None:
         self._model, self._residual = model, decisions.Reader(data, most=63 * blocks)
 
-    def read(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
-        engine.run(self._model.network(Pass.SIGN, sheet.guided), Pass.SIGN, sheet, self._residual)
-        sheet.store(blocks)
+    def read(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
+        engine.run(
+            self._model.network(Pass.SIGN, context.has_reference),
+            Pass.SIGN,
+            context,
+            self._residual,
+        )
+        context.store(blocks)
 
 
 def _undo(blocks: Blocks, residual: decisions.Decisions) -> Signs:

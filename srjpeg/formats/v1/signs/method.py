@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from srjpeg.base.coefficients import Blocks
 from srjpeg.base.threads import Progress
-from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.model.planes import ContextPlanes
 
 Signs = NDArray[np.bool_]  # True for minus
 
 
 class Writer(Protocol):
-    def write(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
-        """Take a component's signs. The sheet has been through the magnitude passes."""
+    def write(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
+        """Take a component's signs. The component has been through the magnitude passes."""
 
     def finish(self) -> bytes:
         """The tile's sign stream."""
@@ -25,8 +25,8 @@ class Writer(Protocol):
 
 
 class Reader(Protocol):
-    def read(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
-        """Fill `blocks` with the sheet's DC and magnitudes, and the signs."""
+    def read(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
+        """Fill `blocks` with the component's DC and magnitudes, and the signs."""
 
 
 def signed_cells(blocks: Blocks) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ import numpy as np
 from srjpeg.base.coefficients import Blocks
 from srjpeg.base.threads import Progress
 from srjpeg.errors import DamagedError
-from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.model.planes import ContextPlanes
 from srjpeg.formats.v1.signs.method import Signs, signed_cells
 
 
@@ -15,7 +15,7 @@ class RawWriter:
     def __init__(self) -> None:
         self._signs: list[Signs] = []
 
-    def write(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
+    def write(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
         self._signs.append(blocks[signed_cells(blocks)] < 0)
 
     def finish(self) -> bytes:
@@ -29,8 +29,8 @@ class RawReader:
     def __init__(self, data: memoryview) -> None:
         self._data, self._used = np.frombuffer(data, np.uint8), 0
 
-    def read(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
-        sheet.store(blocks)
+    def read(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
+        context.store(blocks)
         cells = signed_cells(blocks)
         start, self._used = self._used, self._used + int(np.count_nonzero(cells))
         if self._used > 8 * len(self._data):

@@ -11,8 +11,8 @@ from srjpeg.base.coefficients import Blocks
 from srjpeg.base.options import Coding
 from srjpeg.base.threads import Progress
 from srjpeg.formats.v1.entropy.contexts import decode_in_contexts, encode_in_contexts
-from srjpeg.formats.v1.entropy.numbers import split_prefixed, with_length
-from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.entropy.golomb import split_prefixed, with_length
+from srjpeg.formats.v1.model.planes import ContextPlanes
 from srjpeg.formats.v1.signs.method import Signs, signed_cells
 
 
@@ -22,10 +22,10 @@ class Solver:
     jobs: int
 
     def retrieve(
-        self, sheet: Sheet, blocks: Blocks, progress: Progress
+        self, context: ContextPlanes, blocks: Blocks, progress: Progress
     ) -> tuple[Signs, NDArray[np.uint8]]:
         """The retrieved signs and their confidence. The solver ignores the blocks' AC signs."""
-        steps, coding = tuple(sheet.steps.tolist()), self.coding
+        steps, coding = tuple(context.steps.tolist()), self.coding
         return fienup.retrieve(
             blocks, steps, coding.cascades, coding.iterations, self.jobs, progress
         )
@@ -36,8 +36,8 @@ class SolvedWriter:
         self._solver, self._stream = solver, b""
         self._retrieved: list[Signs] = []
 
-    def write(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
-        negative, confidence = self._solver.retrieve(sheet, blocks, progress)
+    def write(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
+        negative, confidence = self._solver.retrieve(context, blocks, progress)
         cells = signed_cells(blocks)
         residual = negative[cells] ^ (blocks[cells] < 0)
         coded = encode_in_contexts(residual, confidence[cells], fienup.CONTEXTS)
@@ -55,10 +55,10 @@ class SolvedReader:
     def __init__(self, data: memoryview, solver: Solver) -> None:
         self._solver, self._stream = solver, data
 
-    def read(self, sheet: Sheet, blocks: Blocks, progress: Progress) -> None:
+    def read(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
         coded, self._stream = split_prefixed(self._stream)
-        sheet.store(blocks)
-        negative, confidence = self._solver.retrieve(sheet, blocks, progress)
+        context.store(blocks)
+        negative, confidence = self._solver.retrieve(context, blocks, progress)
         cells = signed_cells(blocks)
         residual = decode_in_contexts(coded, confidence[cells], fienup.CONTEXTS)
         blocks[cells] *= 1 - 2 * (negative[cells] ^ residual).astype(np.int16)

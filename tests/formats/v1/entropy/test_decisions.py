@@ -4,15 +4,15 @@ import pytest
 from srjpeg import DamagedError
 from srjpeg.formats.v1.entropy import decisions
 from srjpeg.formats.v1.entropy.confidence import bins_of_confidences
-from srjpeg.formats.v1.entropy.numbers import NumberWriter
+from srjpeg.formats.v1.entropy.golomb import GolombWriter
 
 
 def calibrated(count, seed=0):
     random = np.random.default_rng(seed)
     confidences = random.exponential(40, count).astype(int).clip(0, 383)
-    chances = 1 / (1 + np.exp((confidences + 0.5) / 32))
-    wrong = random.random(count) < chances
-    ideal_bytes = -np.log2(np.where(wrong, chances, 1 - chances)).sum() / 8
+    probabilities = 1 / (1 + np.exp((confidences + 0.5) / 32))
+    wrong = random.random(count) < probabilities
+    ideal_bytes = -np.log2(np.where(wrong, probabilities, 1 - probabilities)).sum() / 8
     return (confidences << 1 | wrong).astype(np.uint16), ideal_bytes
 
 
@@ -56,7 +56,7 @@ def test_a_reader_gives_each_decision_back_from_its_bin():
 
 
 def test_a_huge_bin_is_refused_before_it_is_allocated():
-    head = NumberWriter()
+    head = GolombWriter()
     head.unsigned(0, 3)
     head.signed(1 << 38, 1)
     head.signed(0, 5)

@@ -31,5 +31,5 @@ def pictures(testdata):
     return {
         "photo": Coefficients(Layout(48, 32, components), crop),
         "extreme": noise(24, 16, [(3, 2), (1, 1), (2, 1), (1, 1)], 65535, 0.08, 32768),
-        "wider than a run": wide,
+        "wider than a batch": wide,
     }

@@ -15,7 +15,7 @@ int main(int argc, char **argv) {
             if (fread(args[i].data, 1, args[i].bytes, stdin) != args[i].bytes) return 1;
         }
         int64_t result =
-            (call[0] ? job_fill_guide : job_run_pass)(atoi(argv[1]), args, (int)call[1]);
+            (call[0] ? job_fill_reference : job_run_pass)(atoi(argv[1]), args, (int)call[1]);
         fwrite(&result, sizeof result, 1, stdout);
         for (int i = 0; i < call[1]; i++) {
             fwrite(args[i].data, 1, args[i].bytes, stdout);

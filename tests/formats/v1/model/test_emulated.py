@@ -28,7 +28,7 @@ def test_emulated_kernels_leave_the_same_arrays(emulated, pictures, monkeypatch)
 
     monkeypatch.setenv("SRJPEG_SIMD", "scalar")
     monkeypatch.setattr(_kernel, "run_pass", recorded(0, _kernel.run_pass))
-    monkeypatch.setattr(_kernel, "fill_guide", recorded(1, _kernel.fill_guide))
+    monkeypatch.setattr(_kernel, "fill_reference", recorded(1, _kernel.fill_reference))
     for picture in pictures.values():
         for model in (DEFAULT_MODEL, BEST_MODEL):
             tiling.encode(

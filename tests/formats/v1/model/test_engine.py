@@ -4,18 +4,18 @@ from scipy import fft
 
 from srjpeg.formats.v1 import magnitudes
 from srjpeg.formats.v1.entropy.decisions import Writer
-from srjpeg.formats.v1.model import engine, file, guide
+from srjpeg.formats.v1.model import engine, file, resampling
 from srjpeg.formats.v1.model.network import Pass
-from srjpeg.formats.v1.model.sheet import POSITIONS, Sheet
+from srjpeg.formats.v1.model.planes import POSITIONS, ContextPlanes
 
 
 def confidences_of(pass_, planes, components, model):
     """The confidence of each of the last component's decisions in a pass, in coding order."""
-    *_, (_, sheet) = magnitudes.sheets(planes, components)
-    sheet.load(planes[-1])
+    *_, (_, context) = magnitudes.with_contexts(planes, components)
+    context.load(planes[-1])
     writer = Writer()
     for each in list(Pass)[: pass_ + 1]:
-        engine.run(model.network(each, sheet.guided), each, sheet, writer)
+        engine.run(model.network(each, context.has_reference), each, context, writer)
     return writer.passes[-1] >> 1
 
 
@@ -47,9 +47,11 @@ def test_a_guide_is_the_dct_of_the_shrunken_picture(down, across, kernel):
     pixels = pixels.transpose(0, 2, 1, 3).reshape(8, down, 8, across).mean((1, 3))
     expected = fft.dctn(pixels, norm="ortho").ravel() * 2 / 4  # in half steps
 
-    sheet = Sheet(1, 1, (4,) * 64, guided=True)
-    summary = engine.fill_guide(sheet, 0, guide.guide_for(sheet, blocks, (3,) * 64))
-    logs = sheet.planes[153:216].sum(1)
+    context = ContextPlanes(1, 1, (4,) * 64, has_reference=True)
+    summary = engine.fill_reference(
+        context, 0, resampling.reference_for(context, blocks, (3,) * 64)
+    )
+    logs = context.planes[153:216].sum(1)
     assert summary[0, 0, 0] == pytest.approx(expected[0], abs=1)
     assert logs / 128 == pytest.approx(
         np.sign(expected[1:]) * np.log2(1 + abs(expected[1:])), abs=0.15

@@ -9,7 +9,7 @@ from srjpeg import DamagedError, UnsupportedError
 from srjpeg.formats.v1.entropy.decisions import Writer
 from srjpeg.formats.v1.model import engine, file
 from srjpeg.formats.v1.model.network import Pass
-from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.model.planes import ContextPlanes
 
 # Files in the wild name these models. A better one gets a new number.
 RELEASED = {
@@ -46,7 +46,7 @@ def test_a_model_cut_short_is_damaged(kept):
 @pytest.mark.parametrize(
     ("table", "item", "value"),
     [
-        ("terms", (0, 1), 152),  # a guide, where there is none
+        ("terms", (0, 1), 152),  # a reference, where there is none
         ("terms", (0, 1), -2),  # a row that is not yet computed
         ("terms", (0, 2), 3),  # beyond the margin
         ("features", (0, 0), 5000),
@@ -58,9 +58,11 @@ def test_a_model_cut_short_is_damaged(kept):
     ],
 )
 def test_the_kernel_refuses_tables_that_reach_outside_their_arrays(table, item, value):
-    network = file.load(0).network(Pass.MAGNITUDE, guided=False)
-    values = np.copy(getattr(network.blueprint, table))
+    network = file.load(0).network(Pass.MAGNITUDE, has_reference=False)
+    values = np.copy(getattr(network.spec, table))
     values[item] = value
-    network = replace(network, blueprint=replace(network.blueprint, **{table: values}))
+    network = replace(network, spec=replace(network.spec, **{table: values}))
     with pytest.raises(DamagedError, match="damaged model"):
-        engine.run(network, Pass.MAGNITUDE, Sheet(2, 2, (1,) * 64, guided=False), Writer())
+        engine.run(
+            network, Pass.MAGNITUDE, ContextPlanes(2, 2, (1,) * 64, has_reference=False), Writer()
+        )

@@ -40,11 +40,11 @@ static void adapt(Work *work, int node, int width) {
     memset(gradient, 0, (size_t)width * sizeof *gradient);
 }
 
-/* The blocks of a run that have not reached a leaf, and the nodes they stand at. */
+/* The blocks of a batch that have not reached a leaf, and the nodes they stand at. */
 typedef struct {
     int count;
     int32_t blocks[BATCH + 4], nodes[BATCH + 4];
-} Level;
+} Round;
 
 /* A copy on the stack, which the compiler knows that no store can touch. */
 typedef struct {
@@ -64,15 +64,15 @@ SRJ_INLINE unsigned exchange(Channel *channel, unsigned confidence, unsigned wro
     return wrong;
 }
 
-SRJ_INLINE void predict(const Work *work, Level *level, const int16_t *hidden, int width,
+SRJ_INLINE void predict(const Work *work, Round *current, const int16_t *hidden, int width,
                         int32_t *logits) {
     for (int i = 0; i < 4; i++)
-        level->blocks[level->count + i] = level->nodes[level->count + i] = 0;
-    for (int first = 0; first < level->count; first += 4) {
+        current->blocks[current->count + i] = current->nodes[current->count + i] = 0;
+    for (int first = 0; first < current->count; first += 4) {
         Vector products[4];
         for (int i = 0; i < 4; i++) {
-            const int16_t *inputs = hidden + level->blocks[first + i] * width;
-            const int16_t *weights = work->readout + level->nodes[first + i] * width;
+            const int16_t *inputs = hidden + current->blocks[first + i] * width;
+            const int16_t *weights = work->readout + current->nodes[first + i] * width;
             Sums sums = sums_start(v_splat16(0));
             for (int j = 0; j < width; j += SHORTS)
                 sums = sums_add(sums, v_load(inputs + j), v_load(weights + j));
@@ -82,37 +82,37 @@ SRJ_INLINE void predict(const Work *work, Level *level, const int16_t *hidden, i
     }
 }
 
-/* With all blocks at one node, as in most levels of magnitudes and signs, the gradient can stay
+/* With all blocks at one node, as in most rounds of magnitudes and signs, the gradient can stay
  * in registers. */
-SRJ_INLINE void learn_together(Work *work, const Level *level, const int16_t *hidden, int width,
+SRJ_INLINE void learn_together(Work *work, const Round *current, const int16_t *hidden, int width,
                                const int32_t *errors) {
-    const int node = level->nodes[0];
+    const int node = current->nodes[0];
     for (int first = 0; first < width; first += 32) {
         int32_t *gradient = work->gradient + node * width + first;
         Vector sums[32 / LANES];
         for (int n = 0; n < 32 / LANES; n++) sums[n] = v_load(gradient + n * LANES);
-        for (int i = 0; i < level->count; i++)
+        for (int i = 0; i < current->count; i++)
             for (int n = 0; n < 32 / LANES; n++)
                 sums[n] = v_add_scaled32(
-                    sums[n], hidden + level->blocks[i] * width + first + n * LANES, errors[i]);
+                    sums[n], hidden + current->blocks[i] * width + first + n * LANES, errors[i]);
         for (int n = 0; n < 32 / LANES; n++) v_store(gradient + n * LANES, sums[n]);
     }
     Tally *tally = &work->tallies[node];
     uint32_t squared_error = 0;
-    for (int i = 0; i < level->count; i++) squared_error += (uint32_t)(errors[i] * errors[i]);
+    for (int i = 0; i < current->count; i++) squared_error += (uint32_t)(errors[i] * errors[i]);
     tally->squared_error += squared_error;
-    tally->decisions += level->count;
+    tally->decisions += current->count;
     if (tally->decisions >= work->job->settings.period) adapt(work, node, width);
 }
 
-SRJ_INLINE void learn_apart(Work *work, const Level *level, const int16_t *hidden, int width,
+SRJ_INLINE void learn_apart(Work *work, const Round *current, const int16_t *hidden, int width,
                             const int32_t *errors) {
     const int period = work->job->settings.period;
     int due[BATCH + 1], dues = 0;
-    for (int i = 0; i < level->count; i++) {
-        const int node = due[dues] = level->nodes[i];
+    for (int i = 0; i < current->count; i++) {
+        const int node = due[dues] = current->nodes[i];
         int32_t *gradient = work->gradient + node * width;
-        const int16_t *inputs = hidden + level->blocks[i] * width;
+        const int16_t *inputs = hidden + current->blocks[i] * width;
         for (int j = 0; j < width; j += LANES)
             v_store(gradient + j, v_add_scaled32(v_load(gradient + j), inputs + j, errors[i]));
         work->tallies[node].squared_error += (uint32_t)(errors[i] * errors[i]);
@@ -126,41 +126,41 @@ SRJ_INLINE void learn_apart(Work *work, const Level *level, const int16_t *hidde
 SRJ_INLINE void decide(Work *work, const int16_t *hidden, int count, int width, int decoding) {
     const Job *job = work->job;
     const Node *nodes = job->nodes;
-    const int16_t *doubt = job->doubt;
+    const int16_t *error_probability = job->error_probability;
     Channel channel = {job->stream, job->stream, job->bin_of, job->cursors, work->written,
                        decoding ? 8 * job->stream_bytes : job->stream_bytes / 2, 0};
-    Level levels[2], *level = levels, *next = levels + 1;
+    Round rounds[2], *current = rounds, *next = rounds + 1;
     int32_t logits[BATCH] = {0}, errors[BATCH] = {0}, reached[BATCH];
-    level->count = count;
-    for (int i = 0; i < BATCH; i++) level->blocks[i] = i, level->nodes[i] = 0;
-    while (level->count) {
-        const int waiting = level->count, rounded = (waiting + LANES - 1) / LANES * LANES;
+    current->count = count;
+    for (int i = 0; i < BATCH; i++) current->blocks[i] = i, current->nodes[i] = 0;
+    while (current->count) {
+        const int waiting = current->count, rounded = (waiting + LANES - 1) / LANES * LANES;
         int32_t confidences[BATCH], apart = 0, kept = 0;
-        predict(work, level, hidden, width, logits);
+        predict(work, current, hidden, width, logits);
         for (int i = 0; i < rounded; i++) {
             const int32_t size = (logits[i] ^ logits[i] >> 31) >> 13;
             confidences[i] = size < CONFIDENCES ? size : CONFIDENCES - 1;
         }
         for (int i = 0; i < waiting; i++) {
-            const int32_t block = level->blocks[i], at = level->nodes[i];
+            const int32_t block = current->blocks[i], at = current->nodes[i];
             const unsigned guess = logits[i] >= 0, confidence = (unsigned)confidences[i];
             unsigned wrong = decoding ? 0 : (work->symbols[block] >= nodes[at].threshold) ^ guess;
             wrong = exchange(&channel, confidence, wrong, decoding);
-            errors[i] = doubt[confidence] - (int32_t)(wrong << 12);
+            errors[i] = error_probability[confidence] - (int32_t)(wrong << 12);
             next->blocks[kept] = block;
             const int32_t child = next->nodes[kept] = reached[block] =
                 nodes[at].child[wrong ^ guess];
             kept += child >= 0;
-            apart |= at ^ level->nodes[0];
+            apart |= at ^ current->nodes[0];
         }
         for (int i = 0; i < rounded; i++) errors[i] = logits[i] < 0 ? -errors[i] : errors[i];
         if (apart)
-            learn_apart(work, level, hidden, width, errors);
+            learn_apart(work, current, hidden, width, errors);
         else
-            learn_together(work, level, hidden, width, errors);
-        Level *done = level;
-        level = next, next = done;
-        level->count = kept;
+            learn_together(work, current, hidden, width, errors);
+        Round *done = current;
+        current = next, next = done;
+        current->count = kept;
     }
     for (int block = 0; block < count; block++) {
         const Leaf *leaf = &job->leaves[~reached[block]];

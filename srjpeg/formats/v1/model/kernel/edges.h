@@ -55,8 +55,8 @@ static void join_blocks(Work *work, int axis, int32_t *to, const int32_t *own, i
         }
 }
 
-/* Starts from DC alone. An edge without a block on both sides says nothing: it gets so much
- * unsigned energy that every probe of it is near zero. */
+/* Starts from DC alone. An edge on the tile's outline tells nothing about signs: it gets
+ * so much unsigned energy that every probe of it is near zero. */
 static void open_edges(Work *work) {
     const Job *job = work->job;
     const Grid *grid = &work->grid;
@@ -84,7 +84,7 @@ static void open_edges(Work *work) {
     }
 }
 
-/* Moves the run's coefficients, now signed, from the energies into the residuals. */
+/* Moves the batch's coefficients, now signed, from the energies into the residuals. */
 SRJ_INLINE void close_edges(Work *work, int parity, int count, int extrapolations) {
     const Job *job = work->job;
     const int16_t *values = values_of(work, work->position);
@@ -111,7 +111,7 @@ SRJ_INLINE void close_edges(Work *work, int parity, int count, int extrapolation
     }
 }
 
-/* Each probe gives the evidence of three residuals about a sign, and how much it can be worth. */
+/* Each probe gives three residuals, scaled into evidence for a sign, and their reliability. */
 SRJ_INLINE void probe_edges(Work *work, int parity, ptrdiff_t cell, int lanes) {
     const Job *job = work->job;
     const int16_t *values = values_of(work, work->position) + cell;

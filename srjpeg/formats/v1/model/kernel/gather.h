@@ -1,4 +1,4 @@
-/* Features: the model's sums of nearby cells, for a run of blocks at once. */
+/* Features: the model's sums of nearby cells, for a batch of blocks at once. */
 
 #define EACH_VECTOR for (int i = 0; i < lanes / SHORTS; i++)
 
@@ -33,7 +33,7 @@ static Source term_source(Work *work, int parity, const Term *term) {
 static void compile_features(Work *work, int parity) {
     const Job *job = work->job;
     Program *program = &work->programs[parity];
-    program->step_count = program->pick_count = 0;
+    program->op_count = program->pick_count = 0;
     const int first_input =
         job->probe_count * PROBE_ROWS + job->feature_count - job->settings.inputs;
     int row = 0, used = 0;
@@ -50,9 +50,10 @@ static void compile_features(Work *work, int parity) {
             continue;
         }
         program->rows[row] = (Source){work->rows[row], 0};
-        program->steps[program->step_count++] =
-            (Step){program->terms[first], program->rows[feature->times < 0 ? row : feature->times],
-                   work->rows[row], plain ? NULL : feature, first, feature->times >= 0};
+        program->ops[program->op_count++] =
+            (Operation){program->terms[first],
+                        program->rows[feature->times < 0 ? row : feature->times],
+                        work->rows[row], plain ? NULL : feature, first, feature->times >= 0};
     }
 }
 
@@ -65,10 +66,10 @@ SRJ_INLINE void apply_curve(int16_t *row, int curve, int lanes) {
         for (int i = 0; i < lanes; i++) row[i] = row[i] < 0 ? -255 : 255;
 }
 
-SRJ_INLINE void add_terms(const Work *work, const Program *program, const Step *step,
+SRJ_INLINE void add_terms(const Work *work, const Program *program, const Operation *op,
                           ptrdiff_t offset, Vector *sum, int lanes) {
     EACH_VECTOR sum[i] = v_splat16(0);
-    for (int t = step->first_term, end = t + step->feature->terms; t < end; t++) {
+    for (int t = op->first_term, end = t + op->feature->terms; t < end; t++) {
         const int16_t *from = locate(program->terms[t], offset);
         const int how = work->job->terms[t].how;
         if (how == TERM_ADD)
@@ -80,11 +81,11 @@ SRJ_INLINE void add_terms(const Work *work, const Program *program, const Step *
     }
 }
 
-SRJ_INLINE void evaluate(Work *work, const Program *program, const Step *step, ptrdiff_t offset,
+SRJ_INLINE void evaluate(Work *work, const Program *program, const Operation *op, ptrdiff_t offset,
                          Vector *value, int lanes) {
-    const Feature *feature = step->feature;
+    const Feature *feature = op->feature;
     if (feature) {
-        add_terms(work, program, step, offset, value, lanes);
+        add_terms(work, program, op, offset, value, lanes);
         if (feature->curve != CURVE_LINEAR) {
             EACH_VECTOR v_store(work->curved + i * SHORTS, value[i]);
             apply_curve(work->curved, feature->curve, lanes);
@@ -92,41 +93,41 @@ SRJ_INLINE void evaluate(Work *work, const Program *program, const Step *step, p
         }
         if (feature->shift) EACH_VECTOR value[i] = v_shift_right16(value[i], feature->shift);
     } else {
-        const int16_t *from = locate(step->first, offset);
+        const int16_t *from = locate(op->first, offset);
         EACH_VECTOR value[i] = v_load(from + i * SHORTS);
     }
-    if (step->has_factor) {
-        const int16_t *factor = locate(step->factor, offset);
+    if (op->has_factor) {
+        const int16_t *factor = locate(op->factor, offset);
         EACH_VECTOR value[i] = v_times16(value[i], v_load(factor + i * SHORTS));
     }
 }
 
-static void pick_cells(Work *work, const Run *run, ptrdiff_t offset) {
-    const Program *program = &work->programs[run->parity];
-    const ptrdiff_t step = run->step;
+static void pick_cells(Work *work, const Batch *batch, ptrdiff_t offset) {
+    const Program *program = &work->programs[batch->parity];
+    const ptrdiff_t pitch = batch->pitch;
     for (int pick = 0; pick < program->pick_count; pick++) {
         const int16_t *from = program->picks[pick] + offset;
-        int16_t *to = work->picked[pick], *end = to + run->count;
-        for (; end - to >= 4; to += 4, from += 4 * step)
-            for (int i = 0; i < 4; i++) to[i] = from[i * step];
-        for (; to != end; from += step) *to++ = *from;
+        int16_t *to = work->picked[pick], *end = to + batch->count;
+        for (; end - to >= 4; to += 4, from += 4 * pitch)
+            for (int i = 0; i < 4; i++) to[i] = from[i * pitch];
+        for (; to != end; from += pitch) *to++ = *from;
     }
 }
 
 /* Leaves the inputs of `lanes` blocks, a constant, in work->pairs. `offset` leads from the first
- * block of the sheet with their parity to the first of them. */
+ * block of the plane with their parity to the first of them. */
 SRJ_INLINE void gather(Work *work, int parity, ptrdiff_t offset, int lanes) {
     const Program *program = &work->programs[parity];
-    const Step *step = program->steps, *end = step + program->step_count;
+    const Operation *op = program->ops, *end = op + program->op_count;
     Vector a[BATCH / SHORTS], b[BATCH / SHORTS];
-    for (const Step *inputs = end - work->job->settings.inputs; step != inputs; step++) {
-        int16_t *row = step->row;
-        evaluate(work, program, step, offset, a, lanes);
+    for (const Operation *inputs = end - work->job->settings.inputs; op != inputs; op++) {
+        int16_t *row = op->row;
+        evaluate(work, program, op, offset, a, lanes);
         EACH_VECTOR v_store(row + i * SHORTS, a[i]);
     }
-    for (int16_t *pair = work->pairs[0]; step != end; step += 2, pair += PAIR_STRIDE) {
-        evaluate(work, program, step, offset, a, lanes);
-        evaluate(work, program, step + 1, offset, b, lanes);
+    for (int16_t *pair = work->pairs[0]; op != end; op += 2, pair += PAIR_STRIDE) {
+        evaluate(work, program, op, offset, a, lanes);
+        evaluate(work, program, op + 1, offset, b, lanes);
         EACH_VECTOR {
             v_store(pair + 2 * i * SHORTS, v_zip_low16(a[i], b[i]));
             v_store(pair + (2 * i + 1) * SHORTS, v_zip_high16(a[i], b[i]));

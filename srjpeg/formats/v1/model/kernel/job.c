@@ -16,18 +16,18 @@ static const Kernel *find_kernel(int kernel) {
 static int grid_fits(const Grid *grid) {
     REQUIRE(within(grid->rows, 1, 1 << 16) && within(grid->columns, 1, 1 << 16));
     REQUIRE(grid->stride == (grid->columns + 1) / 2 + MARGIN);
-    /* A batch is read whole, even where its run ends early. */
+    /* A batch is read whole, even where its row ends early. */
     return within(grid->cells, 2 * (int64_t)(grid->rows + 2 * MARGIN) * grid->stride + BATCH,
                   1 << 23);
 }
 
-static int take_sheet(Job *job, const Buffer *args) {
+static int take_planes(Job *job, const Buffer *args) {
     const Settings *settings = &job->settings;
     REQUIRE(grid_fits(&settings->grid));
     int64_t plane = grid_plane(&settings->grid);
-    REQUIRE(ITEMS(ARG_VALUES, int16_t) == (VALUE_LEFT + 1) * plane);
+    REQUIRE(ITEMS(ARG_VALUES, int16_t) == (VALUE_REMAINING + 1) * plane);
     int64_t planes = ITEMS(ARG_PLANES, int16_t) / plane;
-    REQUIRE(planes == PLANE_GUIDE || planes == PLANES_GUIDED);
+    REQUIRE(planes == PLANE_REF || planes == PLANES_WITH_REFS);
     REQUIRE(settings->pass != PASS_SIGN || ITEMS(ARG_EDGES, int32_t) == EDGE_PLANES * plane);
     REQUIRE(ITEMS(ARG_STEPS, int32_t) == 64);
     job->plane_count = (int)planes;
@@ -76,7 +76,7 @@ static int take_features(Job *job, const Buffer *args) {
     job->terms = args[ARG_TERMS].data;
     REQUIRE(within(job->settings.inputs, 2, job->feature_count) && job->settings.inputs % 2 == 0);
     const int helpers = job->feature_count - job->settings.inputs;
-    REQUIRE(helpers || job->settings.pass != PASS_SIGN); /* the lead */
+    REQUIRE(helpers || job->settings.pass != PASS_SIGN); /* the predicted sign */
     for (int f = 0; f < job->feature_count; f++) {
         const int rows = first_row + (f < helpers ? f : helpers); /* inputs are not kept as rows */
         const Feature *feature = &job->features[f];
@@ -134,13 +134,13 @@ static int take_readout(Job *job, const Buffer *args) {
     int64_t width = job->layers[job->layer_count - 1].width;
     REQUIRE(width % 32 == 0 && ITEMS(ARG_READOUT, int16_t) == job->node_count * width);
     REQUIRE(ITEMS(ARG_PRECONDITIONER, int16_t) == width * width);
-    REQUIRE(ITEMS(ARG_DOUBT, int16_t) == CONFIDENCES);
+    REQUIRE(ITEMS(ARG_ERROR_PROBABILITY, int16_t) == CONFIDENCES);
     REQUIRE(within(settings->period, 1, MAX_PERIOD) && within(settings->gain_shift, 0, 40));
     REQUIRE(within(settings->prior, 1, 1 << 24) && within(settings->memory, 0, 1 << 24));
     job->readout = args[ARG_READOUT].data;
     job->preconditioner = args[ARG_PRECONDITIONER].data;
-    job->doubt = args[ARG_DOUBT].data;
-    for (int i = 0; i < CONFIDENCES; i++) REQUIRE(within(job->doubt[i], 0, 2048));
+    job->error_probability = args[ARG_ERROR_PROBABILITY].data;
+    for (int i = 0; i < CONFIDENCES; i++) REQUIRE(within(job->error_probability[i], 0, 2048));
     return 1;
 }
 
@@ -160,7 +160,7 @@ static int take_job(Job *job, const Buffer *args, int count) {
     REQUIRE(within(job->settings.pass, PASS_DC, PASS_SIGN));
     job->stream = args[ARG_STREAM].data;
     job->stream_bytes = args[ARG_STREAM].bytes;
-    REQUIRE(take_sheet(job, args) && take_probes(job, args) && take_features(job, args));
+    REQUIRE(take_planes(job, args) && take_probes(job, args) && take_features(job, args));
     REQUIRE(take_tree(job, args) && take_layers(job, args) && take_readout(job, args));
     return mode == MODE_ENCODE || take_bins(job, args);
 }
@@ -174,33 +174,33 @@ int64_t job_run_pass(int kernel, const Buffer *args, int count) {
     return result;
 }
 
-static int take_guide(GuideJob *job, const Buffer *args, int count) {
-    REQUIRE(count == GUIDE_ARGS && args[GUIDE_SETTINGS].bytes == sizeof(Grid));
-    memcpy(&job->grid, args[GUIDE_SETTINGS].data, sizeof(Grid));
-    int64_t down = ITEMS(GUIDE_DOWN, float) / 64, across = ITEMS(GUIDE_ACROSS, float) / 64;
+static int take_reference(ReferenceJob *job, const Buffer *args, int count) {
+    REQUIRE(count == REF_ARGS && args[REF_SETTINGS].bytes == sizeof(Grid));
+    memcpy(&job->grid, args[REF_SETTINGS].data, sizeof(Grid));
+    int64_t down = ITEMS(REF_DOWN, float) / 64, across = ITEMS(REF_ACROSS, float) / 64;
     REQUIRE(grid_fits(&job->grid) && within(down, 1, 4) && within(across, 1, 4));
     int64_t blocks = (int64_t)job->grid.rows * job->grid.columns;
-    REQUIRE(ITEMS(GUIDE_BLOCKS, int16_t) == blocks * down * across * 64);
-    REQUIRE(ITEMS(GUIDE_STEPS, float) == 64 && ITEMS(GUIDE_GAINS, float) == 64);
-    REQUIRE(ITEMS(GUIDE_PLANES, int16_t) == 64 * grid_plane(&job->grid));
-    REQUIRE(ITEMS(GUIDE_SUMMARY, int16_t) == 2 * blocks);
+    REQUIRE(ITEMS(REF_BLOCKS, int16_t) == blocks * down * across * 64);
+    REQUIRE(ITEMS(REF_STEPS, float) == 64 && ITEMS(REF_GAINS, float) == 64);
+    REQUIRE(ITEMS(REF_PLANES, int16_t) == 64 * grid_plane(&job->grid));
+    REQUIRE(ITEMS(REF_SUMMARY, int16_t) == 2 * blocks);
     job->down = (int)down;
     job->across = (int)across;
-    job->blocks = args[GUIDE_BLOCKS].data;
-    job->steps = args[GUIDE_STEPS].data;
-    job->down_matrices = args[GUIDE_DOWN].data;
-    job->across_matrices = args[GUIDE_ACROSS].data;
-    job->gains = args[GUIDE_GAINS].data;
-    job->planes = args[GUIDE_PLANES].data;
-    job->summary = args[GUIDE_SUMMARY].data;
+    job->blocks = args[REF_BLOCKS].data;
+    job->steps = args[REF_STEPS].data;
+    job->down_matrices = args[REF_DOWN].data;
+    job->across_matrices = args[REF_ACROSS].data;
+    job->gains = args[REF_GAINS].data;
+    job->planes = args[REF_PLANES].data;
+    job->summary = args[REF_SUMMARY].data;
     return 1;
 }
 
-int64_t job_fill_guide(int kernel, const Buffer *args, int count) {
-    GuideJob job;
-    if (!take_guide(&job, args, count)) return FAILED_ARGUMENTS;
+int64_t job_fill_reference(int kernel, const Buffer *args, int count) {
+    ReferenceJob job;
+    if (!take_reference(&job, args, count)) return FAILED_ARGUMENTS;
     const FloatMode before = enter_default_float_mode();
-    find_kernel(kernel)->fill_guide(&job);
+    find_kernel(kernel)->fill_reference(&job);
     restore_float_mode(before);
     return 0;
 }

@@ -1,5 +1,5 @@
 /* The arguments of the kernels, checked once so that the loops need no checks.
- * docs/format-1.md says what is computed; model/reference/ computes the same with numpy. */
+ * docs/format-1.md says what is computed; model/plain/ computes the same with numpy. */
 #ifndef SRJPEG_JOB_H
 #define SRJPEG_JOB_H
 
@@ -26,17 +26,17 @@ enum { TERM_ADD, TERM_SUBTRACT, TERM_ABSOLUTE };
 enum { CURVE_LINEAR, CURVE_LOG, CURVE_SIGNED_LOG, CURVE_SIGN };
 enum { FAILED_ARGUMENTS = -1, FAILED_MEMORY = -2, FAILED_OVERRUN = -3 };
 
-/* The planes that the passes write or read by name; model/sheet.py has them all. */
+/* The planes that the passes write or read by name; model/planes.py has them all. */
 enum {
     PLANE_ZERO = 0, PLANE_DX = 2, PLANE_DY, PLANE_RESIDUAL, PLANE_WEST, PLANE_NORTH, PLANE_COUNT,
-    PLANE_LEFT, PLANE_SLACK, PLANE_TOTAL, PLANE_RECENT, PLANE_AGREEMENT,
-    PLANE_MAGNITUDE = 24, PLANE_SIGNED = 88, PLANE_GUIDE = 152, PLANES_GUIDED = 280
+    PLANE_REMAINING, PLANE_SLACK, PLANE_TOTAL, PLANE_RECENT, PLANE_AGREEMENT,
+    PLANE_MAGNITUDE = 24, PLANE_SIGNED = 88, PLANE_REF = 152, PLANES_WITH_REFS = 280
 };
 
 enum {
-    MARGIN = 2,         /* blocks of zeros around a sheet: as far as a term may look */
-    BATCH = 64,         /* the longest run; part of the format */
-    VALUE_LEFT = 64,    /* the plane of values that holds each block's non-zeros to come */
+    MARGIN = 2,           /* blocks of zeros around a plane: as far as a term may look */
+    BATCH = 64,           /* the longest batch; part of the format */
+    VALUE_REMAINING = 64, /* the plane of values with each block's non-zeros still to come */
     CONFIDENCES = 384,
     EXTRAPOLATIONS = 3, /* at most */
     PROBE_ROWS = EXTRAPOLATIONS + 1,
@@ -46,8 +46,8 @@ enum {
     MAX_PERIOD = 64, MAX_RAW_BITS = 16
 };
 
-/* Even and odd block columns lie apart, so that a block's neighbours in a run of same-parity
- * blocks are themselves a contiguous run. A row is two halves of `stride` cells. */
+/* Even and odd block columns lie apart, so that a block's neighbours in a batch of same-parity
+ * blocks are contiguous too. A row is two halves of `stride` cells. */
 typedef struct {
     int32_t rows, columns, stride, cells;
 } Grid;
@@ -86,7 +86,8 @@ enum {
     ARG_SETTINGS, ARG_VALUES, ARG_PLANES, ARG_EDGES, ARG_STEPS,
     ARG_FEATURES, ARG_TERMS, ARG_PROBES, ARG_FILTER, ARG_STREAM,
     ARG_NODES, ARG_LEAVES, ARG_LAYERS, ARG_GROUPS, ARG_FIRST_WEIGHTS,
-    ARG_FIRST_BIASES, ARG_WEIGHTS, ARG_BIASES, ARG_READOUT, ARG_PRECONDITIONER, ARG_DOUBT,
+    ARG_FIRST_BIASES, ARG_WEIGHTS, ARG_BIASES, ARG_READOUT, ARG_PRECONDITIONER,
+    ARG_ERROR_PROBABILITY,
     ENCODE_ARGS,
     ARG_BIN_OF = ENCODE_ARGS, ARG_CURSORS,
     DECODE_ARGS
@@ -107,34 +108,34 @@ typedef struct {
     const Leaf *leaves;
     const Layer *layers;
     const int32_t *groups, *first_biases, *biases;
-    const int16_t *first_weights, *weights, *readout, *preconditioner, *doubt;
+    const int16_t *first_weights, *weights, *readout, *preconditioner, *error_probability;
     void *stream; /* decisions out, or bins in */
     size_t stream_bytes;
     const uint8_t *bin_of;
     uint32_t *cursors;
 } Job;
 
-enum { GUIDE_SETTINGS, GUIDE_BLOCKS, GUIDE_STEPS, GUIDE_DOWN, GUIDE_ACROSS, GUIDE_GAINS,
-       GUIDE_PLANES, GUIDE_SUMMARY, GUIDE_ARGS };
+enum { REF_SETTINGS, REF_BLOCKS, REF_STEPS, REF_DOWN, REF_ACROSS, REF_GAINS,
+       REF_PLANES, REF_SUMMARY, REF_ARGS };
 
 typedef struct {
     Grid grid;
-    int down, across; /* source blocks per guide block */
+    int down, across; /* source blocks per reference block */
     const int16_t *blocks;
     const float *steps, *down_matrices, *across_matrices, *gains;
     int16_t *planes, *summary;
-} GuideJob;
+} ReferenceJob;
 
 typedef struct {
     int64_t (*run_pass)(const Job *);
-    void (*fill_guide)(const GuideJob *);
+    void (*fill_reference)(const ReferenceJob *);
 } Kernel;
 
 extern const Kernel kernel_scalar, kernel_avx2, kernel_avx512, kernel_neon;
 
 /* Each returns what it wrote to its stream, in items, or a FAILED_ code. */
 int64_t job_run_pass(int kernel, const Buffer *args, int count);
-int64_t job_fill_guide(int kernel, const Buffer *args, int count);
+int64_t job_fill_reference(int kernel, const Buffer *args, int count);
 
 SRJ_INLINE ptrdiff_t grid_plane(const Grid *grid) { return grid->cells; }
 

@@ -64,5 +64,5 @@ SRJ_INLINE Floats f_add_scaled(Floats sum, const float *x, float factor) {
 
 SRJ_TARGET_END
 
-const Kernel kernel_avx2 = {run_pass, fill_guide};
+const Kernel kernel_avx2 = {run_pass, fill_reference};
 #endif

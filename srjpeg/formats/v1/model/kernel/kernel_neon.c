@@ -86,5 +86,5 @@ SRJ_INLINE void f_add_scaled8(float *sum, const float *x, float factor) {
 
 #include "passes.h"
 
-const Kernel kernel_neon = {run_pass, fill_guide};
+const Kernel kernel_neon = {run_pass, fill_reference};
 #endif

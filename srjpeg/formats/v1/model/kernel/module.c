@@ -29,12 +29,12 @@ static PyObject *run_pass(PyObject *Py_UNUSED(module), PyObject *args) {
     return call(args, job_run_pass);
 }
 
-static PyObject *fill_guide(PyObject *Py_UNUSED(module), PyObject *args) {
-    return call(args, job_fill_guide);
+static PyObject *fill_reference(PyObject *Py_UNUSED(module), PyObject *args) {
+    return call(args, job_fill_reference);
 }
 
 static PyMethodDef methods[] = {{"run_pass", run_pass, METH_VARARGS, NULL},
-                                {"fill_guide", fill_guide, METH_VARARGS, NULL},
+                                {"fill_reference", fill_reference, METH_VARARGS, NULL},
                                 {0}};
 static PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = methods};
 

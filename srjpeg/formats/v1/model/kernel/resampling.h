@@ -1,4 +1,4 @@
-/* A guide: a finished component, resampled in the DCT domain to the grid of the next. */
+/* Resamples a reference component, in the DCT domain, to the grid of the current one. */
 
 /* sum += down × dequantised block × across, where `across` is stored transposed. */
 SRJ_INLINE void add_resampled(float *restrict sum, const int16_t *block, const float *steps,
@@ -14,7 +14,7 @@ SRJ_INLINE void add_resampled(float *restrict sum, const int16_t *block, const f
     }
 }
 
-static void fill_guide(const GuideJob *job) {
+static void fill_reference(const ReferenceJob *job) {
     const Grid *grid = &job->grid;
     const ptrdiff_t plane = grid_plane(grid),
                     source_columns = (ptrdiff_t)grid->columns * job->across;

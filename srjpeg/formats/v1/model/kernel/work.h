@@ -10,8 +10,8 @@ enum { PAIR_STRIDE = 2 * BATCH + 32 }; /* no power of two, which would crowd a f
 /* Blocks of one column parity that don't depend on each other. */
 typedef struct {
     int parity, count;
-    ptrdiff_t cell, step;
-} Run;
+    ptrdiff_t cell, pitch; /* the first block, and from each to the next */
+} Batch;
 
 /* Where a term or a feature lies. */
 typedef struct {
@@ -24,14 +24,14 @@ typedef struct {
     int16_t *row;           /* where it is kept, unless it is an input */
     const Feature *feature; /* NULL if its value before `factor` is just `first` */
     int first_term, has_factor;
-} Step;
+} Operation;
 
 /* The features, resolved for one position and parity. */
 typedef struct {
-    Step steps[MAX_ROWS]; /* the inputs come last */
+    Operation ops[MAX_ROWS]; /* the inputs come last */
     Source rows[MAX_ROWS], terms[MAX_TERMS];
     const int16_t *picks[MAX_TERMS];
-    int step_count, pick_count;
+    int op_count, pick_count;
 } Program;
 
 typedef struct {
@@ -62,11 +62,11 @@ typedef struct {
     Dense layers[MAX_LAYERS];
     Tally tallies[MAX_NODES];
     int32_t pair_offsets[BATCH];
-    /* For each block of the run that has a symbol: */
+    /* For each block of the batch that has a symbol: */
     ptrdiff_t cells[BATCH];
     int32_t offsets[BATCH]; /* in `pairs` */
     uint16_t symbols[BATCH];
-    uint8_t leads[BATCH]; /* the sign that a sign's symbol is relative to */
+    uint8_t predicted_signs[BATCH]; /* 1 for minus; a sign's symbol is relative to this */
     const Job *job;
     Grid grid;
     int position;

@@ -1,18 +1,18 @@
-"""A blueprint's features for a run of blocks."""
+"""A network's input features for a batch of blocks."""
 
 import numpy as np
 
-from srjpeg.formats.v1.model.network import Blueprint, Curve, How
-from srjpeg.formats.v1.model.reference.cells import Ints, at, signed_log_of, wrap
-from srjpeg.formats.v1.model.sheet import Sheet, log_of
+from srjpeg.formats.v1.model.network import Curve, How, NetworkSpec
+from srjpeg.formats.v1.model.plain.cells import Ints, at, signed_log_of, wrap
+from srjpeg.formats.v1.model.planes import ContextPlanes, log_of
 
 
 def features(
-    blueprint: Blueprint, sheet: Sheet, position: int, y: Ints, x: Ints, probed: list[Ints]
+    spec: NetworkSpec, context: ContextPlanes, position: int, y: Ints, x: Ints, probed: list[Ints]
 ) -> list[Ints]:
     """The rows: first those of the probes, then one per feature."""
-    rows, terms = list(probed), iter(blueprint.terms.tolist())
-    for count, curve, shift, times in blueprint.features.tolist():
+    rows, terms = list(probed), iter(spec.terms.tolist())
+    for count, curve, shift, times in spec.features.tolist():
         total = np.zeros(len(y), np.int64)
         for _ in range(count):
             how, plane, dy, dx, follow_v, dv, follow_u, du = next(terms)
@@ -20,7 +20,9 @@ def features(
             if plane < 0:
                 term = rows[~plane]
             elif 0 <= v < 8 and 0 <= u < 8:
-                term = sheet.planes[plane + 8 * v + u][at(sheet, y + dy, x + dx)].astype(np.int64)
+                term = context.planes[plane + 8 * v + u][at(context, y + dy, x + dx)].astype(
+                    np.int64
+                )
             else:
                 continue
             total += term if how == How.ADD else -term if how == How.SUBTRACT else abs(term)

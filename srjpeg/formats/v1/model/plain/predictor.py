@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from srjpeg.formats.v1.entropy.confidence import CONFIDENCES, DOUBT
+from srjpeg.formats.v1.entropy.confidence import CONFIDENCES, ERROR_PROBABILITY_12
 from srjpeg.formats.v1.entropy.decisions import Reader, Writer
 from srjpeg.formats.v1.model.engine import stage_biases
 from srjpeg.formats.v1.model.network import Network, Weights
-from srjpeg.formats.v1.model.reference.cells import Ints, wrap
-from srjpeg.formats.v1.model.sheet import Sheet
+from srjpeg.formats.v1.model.plain.cells import Ints, wrap
+from srjpeg.formats.v1.model.planes import ContextPlanes
 
 MAX_ACTIVATION = 4095
 
 
 class Predictor:
-    def __init__(self, network: Network, sheet: Sheet, channel: Writer | Reader) -> None:
+    def __init__(self, network: Network, context: ContextPlanes, channel: Writer | Reader) -> None:
         self._network, self._channel = network, channel
-        self._first_biases = stage_biases(network, sheet)
+        self._first_biases = stage_biases(network, context)
         self._exact = network.readout.astype(np.float32)
         self._gradients = np.zeros(self._exact.shape, np.int64)
         self._decisions, self._squared_errors = np.zeros((2, len(self._exact)), np.int64)
@@ -23,15 +23,15 @@ class Predictor:
         self.written: list[int] = []
 
     def code(self, inputs: Ints, position: int, parity: int, symbols: Ints) -> Ints:
-        """Write the symbols of a run, or read them in their place."""
-        hidden, blueprint = self._layers(inputs, position, parity), self._network.blueprint
+        """Write the symbols of a batch, or read them in their place."""
+        hidden, spec = self._layers(inputs, position, parity), self._network.spec
         reached = np.zeros(len(symbols), np.int64)
         while len(blocks := np.flatnonzero(reached >= 0)):
             nodes = reached[blocks]
-            truth = symbols[blocks] >= blueprint.nodes[nodes, 0]
-            reached[blocks] = blueprint.nodes[nodes, 1 + self._decide(hidden[blocks], nodes, truth)]
+            truth = symbols[blocks] >= spec.nodes[nodes, 0]
+            reached[blocks] = spec.nodes[nodes, 1 + self._decide(hidden[blocks], nodes, truth)]
         result = []
-        for symbol, (base, bits) in zip(symbols, blueprint.leaves[~reached].tolist(), strict=True):
+        for symbol, (base, bits) in zip(symbols, spec.leaves[~reached].tolist(), strict=True):
             places = range(bits - 1, -1, -1)
             rest = sum(self._exchange(0, int(symbol - base) >> n & 1) << n for n in places)
             result.append((base + rest) & 0xFFFF)
@@ -40,7 +40,7 @@ class Predictor:
     def _layers(self, inputs: Ints, position: int, parity: int) -> Ints:
         network = self._network
         (_, shift), *later = network.layers.tolist()
-        weights = network.first_weights[network.blueprint.groups[position]]
+        weights = network.first_weights[network.spec.groups[position]]
         hidden = _dense(inputs, weights, self._first_biases[position, parity], shift)
         weights, biases = network.weights, network.biases
         for width, shift in later:
@@ -55,7 +55,7 @@ class Predictor:
         confidences = np.minimum(np.where(guesses, logits, ~logits) >> 13, CONFIDENCES - 1)
         pairs = zip(confidences.tolist(), (truth ^ guesses).tolist(), strict=True)
         wrong = np.array([self._exchange(*pair) for pair in pairs], np.int64)
-        errors = (DOUBT[confidences] - 4096 * wrong) * np.where(guesses, 1, -1)
+        errors = (ERROR_PROBABILITY_12[confidences] - 4096 * wrong) * np.where(guesses, 1, -1)
         np.add.at(self._gradients, nodes, hidden * errors[:, None])
         np.add.at(self._squared_errors, nodes, errors**2)
         np.add.at(self._decisions, nodes, 1)
