@@ -1,11 +1,14 @@
 """Find the kernels and compile them, for setup.py."""
 
+import platform
+import sys
 import sysconfig
 import tempfile
 from pathlib import Path
 
 from setuptools import Extension
 from setuptools.command.build_ext import build_ext
+from setuptools.command.egg_info import egg_info
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # No contraction: a fused multiply-add rounds differently, and decoders must agree to the bit.
@@ -35,6 +38,18 @@ def extensions() -> list[Extension]:
         paths = sorted(source.as_posix() for source in sources)
         found.append(Extension(name, paths, py_limited_api=STABLE_ABI))
     return found
+
+
+class Metadata(egg_info):  # type: ignore[misc]
+    """Drops constriction where it has no wheel and no environment marker can say so."""
+
+    def run(self) -> None:
+        musl = sys.platform == "linux" and platform.libc_ver()[0] != "glibc"
+        if musl or not STABLE_ABI or sys.maxsize < 1 << 32:
+            for holder in (self.distribution, self.distribution.metadata):
+                needed = holder.install_requires
+                holder.install_requires = [r for r in needed if not r.startswith("constriction")]
+        super().run()
 
 
 class BuildKernels(build_ext):  # type: ignore[misc]

@@ -1,13 +1,15 @@
-"""The range coder, against a decoder written from docs/format-1.md alone."""
+"""constriction, the built-in range coder and the tables of docs/format-1.md agree."""
 
-from bisect import bisect_right
-from itertools import accumulate
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 from srjpeg import DamagedError
-from srjpeg.formats.v1.entropy import coder, decode_in_contexts, encode_in_contexts
+from srjpeg.formats.v1.entropy import coder, decode_in_contexts, encode_in_contexts, range_coder
+
+needs_constriction = pytest.mark.skipif(not coder.constriction, reason="needs constriction")
 
 
 def specified_probability(state):
@@ -25,41 +27,78 @@ def specified_slots(state):
     return [2**24 - sum(slots[1:]), *slots[1:]]
 
 
-def specified_decode(data, lengths, states):
-    def words():
-        for at in range(0, 1 << 40, 4):
-            yield int.from_bytes(data[at : at + 4].ljust(4, b"\0"), "big")
+@pytest.fixture
+def built_in(monkeypatch):
+    """Calls a function as if constriction were not installed."""
 
-    word = words()
-    point, span, out = next(word) << 32 | next(word), 2**64 - 1, []
-    for length, state in zip(lengths, states, strict=True):
-        starts = [0, *accumulate(specified_slots(state))]
-        for _ in range(length):
-            scale = span >> 24
-            byte = bisect_right(starts, point // scale) - 1
-            point -= scale * starts[byte]
-            span = scale * (starts[byte + 1] - starts[byte])
-            if span < 2**32:
-                point, span = point << 32 | next(word), span << 32
-            out.append(byte)
-    return out
+    def call(function, *arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(coder, "constriction", None)
+            return function(*arguments)
+
+    return call
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_specified_decoder_reads_what_constriction_wrote(seed):
-    random = np.random.default_rng(seed)
-    states = [*random.integers(-384, 384, 4).tolist(), 0, 383, -384][: 1 + seed % 7]
-    lengths = random.integers(0, 1 + 3 ** (seed % 8), len(states)).tolist()
-    bins = [np.packbits(random.random(8 * length) < random.random() ** 3) for length in lengths]
-    data, expected = coder.encode(bins, states), np.concatenate(bins).tolist()
-    assert specified_decode(data, lengths, states) == expected
-    assert coder.decode(data, lengths, states).tolist() == expected
+def decoded(data, lengths, states):
+    try:
+        return coder.decode(data, lengths, states).tolist()
+    except DamagedError:
+        return "damaged"
 
 
-def test_every_state_has_the_specified_slots_in_constriction():
-    every_byte, states = np.arange(256, dtype=np.uint8), range(-384, 384)
-    data = coder.encode([every_byte] * len(states), states)
-    assert specified_decode(data, [256] * len(states), states) == [*range(256)] * len(states)
+@needs_constriction
+def test_both_coders_write_and_read_the_same_bytes(built_in):
+    for seed in range(500):
+        random = np.random.default_rng(seed)
+        states = [*random.integers(-384, 384, 4).tolist(), 0, 383, -384][: seed % 8]
+        lengths = random.integers(0, 1 + 3 ** (seed % 7), len(states)).tolist()
+        bins = [np.packbits(random.random(8 * n) < random.random() ** 3) for n in lengths]
+        data, expected = coder.encode(bins, states), [byte for bits in bins for byte in bits]
+        assert built_in(coder.encode, bins, states) == data
+        assert built_in(decoded, data, lengths, states) == expected
+        assert decoded(data, lengths, states) == expected
+
+
+@needs_constriction
+@pytest.mark.parametrize("zeros", range(1, 24))
+def test_both_coders_carry_through_whole_words(built_in, zeros):
+    """Symbols read from a stream that is mostly zeros keep the range astride a word's boundary."""
+    bins = [coder.decode(b"\x5a\x80" + bytes(zeros) + b"\x01", [40], [30])]
+    for length in range(41):
+        start = [bins[0][:length]]
+        assert built_in(coder.encode, start, [30]) == coder.encode(start, [30])
+
+
+@needs_constriction
+def test_both_coders_make_the_same_of_any_bytes(built_in):
+    random, outcomes = np.random.default_rng(0), []
+    for case in range(400):
+        data = b"\xff" * (case % 10) + random.bytes(case % 13)
+        outcomes.append(decoded(data, [9, 30], [383 - case, -5]))
+        assert built_in(decoded, data, [9, 30], [383 - case, -5]) == outcomes[-1]
+    assert 0 < outcomes.count("damaged") < len(outcomes)
+
+
+def test_every_state_has_the_specified_slots():
+    every_byte, states = bytes(range(256)), range(-384, 384)
+    data = coder.encode([np.frombuffer(every_byte, np.uint8)] * len(states), states)
+    words = np.frombuffer(data + bytes(-len(data) % 4), ">u4").tolist()
+    parts = [(256, specified_slots(state)) for state in states]
+    assert range_coder.decode(words, parts) == every_byte * len(states)
+
+
+def test_golden_files_decode_without_constriction(testdata):
+    script = """if True:
+        import hashlib, pathlib, sys
+        sys.modules["constriction"] = None
+        import srjpeg
+        for path in map(pathlib.Path, sys.argv[1:]):
+            print(f"{hashlib.sha256(srjpeg.decode_jpeg(path)).hexdigest()}  {path.name}")
+    """
+    known = (testdata / "golden" / "decoded.sha256").read_text().splitlines()[::5]
+    paths = [testdata / "golden" / line.split()[1] for line in known]
+    found = subprocess.check_output([sys.executable, "-c", script, *paths], text=True)
+    assert found.splitlines() == known
 
 
 def test_a_stream_outside_every_slot_is_damage():
