@@ -63,10 +63,6 @@ class BuildKernels(build_ext):  # type: ignore[misc]
         msvc = self.compiler.compiler_type == "msvc"
         ext.extra_compile_args = MSVC_FLAGS if msvc else GCC_FLAGS
         ext.define_macros = [LIMITED_API] if STABLE_ABI else []
-        ext.define_macros += [
-            ("PyTuple_GET_SIZE", "PyTuple_Size"),
-            ("PyTuple_GET_ITEM", "PyTuple_GetItem"),
-        ]
         ext.include_dirs = ["srjpeg/native"]
         # Kernels share code through headers, so a changed header must rebuild them.
         ext.depends = [str(header) for header in Path("srjpeg").rglob("*.h")]

@@ -66,13 +66,13 @@ static bool describe(Job *job, PyObject *description) {
         return false;
     if (!within(mode, 0, MODES - 1)) return refuse("no such mode");
     scan->mode = (Mode)mode;
-    Py_ssize_t count = PyTuple_GET_SIZE(components);
+    Py_ssize_t count = PyTuple_Size(components);
     if (!is_valid_band(scan) || !within(count, 1, scan->first ? 1 : MAX_COMPONENTS) ||
         !within(rows, 1, MAX_SIDE) || !within(columns, 1, MAX_SIDE) || !within(interval, 0, 65535))
         return refuse("no JPEG has such a scan");
     scan->columns = (size_t)columns;
     for (Py_ssize_t i = 0; i < count; i++)
-        if (!add_component(job, PyTuple_GET_ITEM(components, i), rows)) return false;
+        if (!add_component(job, PyTuple_GetItem(components, i), rows)) return false;
     scan->blocks = (size_t)rows * scan->columns * (size_t)scan->slots;
     scan->interval = (size_t)interval * (size_t)scan->slots;
     return true;

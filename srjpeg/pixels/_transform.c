@@ -3,7 +3,7 @@
 #include <Python.h>
 #include <stdint.h>
 
-#include "platform.h"
+#include "floats.h"
 
 /* JFIF's weights of R, G and B times 2^16, and the offset that centres and rounds their sum. */
 static const int32_t YCBCR[3][4] = {
@@ -199,8 +199,6 @@ static void transform_avx2(Window window, const uint16_t *steps, void *blocks) {
     transform_window(window, steps, blocks);
 }
 SRJ_TARGET_END
-#else
-#define transform_avx2 transform_scalar
 #endif
 
 /* Completes the window, if the arrays fit it. */
@@ -231,10 +229,10 @@ static PyObject *transform(PyObject *Py_UNUSED(module), PyObject *args) {
     int fits = lay_out(&window, channel, &samples, &steps, &blocks);
     if (fits) {
         Py_BEGIN_ALLOW_THREADS
-        if (kernel == KERNEL_SCALAR)
-            transform_scalar(window, steps.buf, blocks.buf);
-        else
-            transform_avx2(window, steps.buf, blocks.buf);
+        const FloatMode before = enter_default_float_mode();
+        SRJ_DISPATCH(kernel, transform_scalar, transform_avx2, transform_avx2,
+                     transform_scalar)(window, steps.buf, blocks.buf);
+        restore_float_mode(before);
         Py_END_ALLOW_THREADS
     }
     PyBuffer_Release(&samples);

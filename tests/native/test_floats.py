@@ -95,7 +95,7 @@ def test_every_kernel_that_has_floats_includes_floats_h():
         folders = stub.parent, stub.with_name(stub.stem[1:])
         source = "".join(path.read_text() for folder in folders for path in folder.glob("*.[ch]"))
         code = re.sub(r"/\*.*?\*/|//[^\n]*", "", source, flags=re.DOTALL)
-        if re.search(r"\b(float|double)\b", code) and stub.stem != "_transform":
+        if re.search(r"\b(float|double)\b", code):
             assert '#include "floats.h"' in code and "enter_default_float_mode()" in code, stub
 
 
