@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg.analysis.quantised import Mask, Plane
-from srjpeg.base.coefficients import Blocks
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import Blocks, signed_cells
 
 MIN_SPAN = 4  # scan positions from a group's first non-zero level to its last
 DIAGONAL_SCAN = sorted(((y, x) for y in range(4) for x in range(4)), key=lambda p: (sum(p), p[1]))

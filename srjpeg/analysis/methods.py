@@ -11,11 +11,10 @@ from srjpeg.analysis import clare, ponomarenko, retrieval, sign_cost, tu_tran
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.quantised import Mask, Plane, QuantisedImage
 from srjpeg.analysis.settings import Settings
-from srjpeg.base.coefficients import Coefficients
+from srjpeg.base.coefficients import Coefficients, signed_cells
 from srjpeg.base.options import Resources
 from srjpeg.base.threads import Progress
 from srjpeg.formats.v1 import entropy
-from srjpeg.formats.v1.signs.method import signed_cells
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from PIL import Image
 
 from srjpeg.analysis.methods import Outcome
 from srjpeg.analysis.quantised import Mask, Plane, QuantisedImage, reductions
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import signed_cells
 
 RED = (220, 0, 0)
 

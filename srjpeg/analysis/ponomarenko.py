@@ -17,7 +17,7 @@ from srjpeg.analysis import cosine
 from srjpeg.analysis.cosine import Floats
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.quantised import Plane
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import signed_cells
 
 Indices = NDArray[np.intp]
 

@@ -11,8 +11,7 @@ from PIL import Image
 from srjpeg.analysis import cosine
 from srjpeg.analysis.cosine import Floats
 from srjpeg.analysis.settings import Quantiser
-from srjpeg.base.coefficients import Blocks, Component, Layout
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import Blocks, Component, Layout, signed_cells
 from srjpeg.pixels import transform
 
 Mask = NDArray[np.bool_]

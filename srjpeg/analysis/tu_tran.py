@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from srjpeg.analysis.guess import Guess
 from srjpeg.analysis.quantised import Plane
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import signed_cells
 
 BANDS = 4  # frequencies from 3 up share their statistics, on each axis
 PATTERNS = 5

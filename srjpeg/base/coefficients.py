@@ -54,3 +54,10 @@ class Coefficients:
     @classmethod
     def zeros(cls, layout: Layout) -> "Coefficients":
         return cls(layout, tuple(np.zeros(layout.shape(c), np.int16) for c in layout.components))
+
+
+def signed_cells(blocks: Blocks) -> NDArray[np.bool_]:
+    """Where the non-zero AC coefficients are."""
+    cells: NDArray[np.bool_] = blocks != 0
+    cells[..., 0] = False
+    return cells

@@ -6,9 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from srjpeg.base.coefficients import Blocks
+from srjpeg.base.coefficients import Blocks, signed_cells
 from srjpeg.fienup.solver import Schedule, Spectrum, cascade, dequantise
-from srjpeg.formats.v1.signs.method import signed_cells
 from srjpeg.native import floats
 
 __all__ = ["CONTEXTS", "Schedule", "Spectrum", "cascade", "dequantise", "read_signs", "retrieve"]

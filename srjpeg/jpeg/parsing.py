@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from srjpeg.base import limits
 from srjpeg.base.coefficients import Coefficients
-from srjpeg.container import Reason
+from srjpeg.base.header import Reason
 from srjpeg.errors import DamagedError, TooLargeError
 from srjpeg.jpeg import huffman, markers, scans, tables
 from srjpeg.jpeg.markers import DHT, DNL, DQT, DRI, EOI, HUFFMAN_FRAMES, SOI, SOS, Segment

@@ -4,7 +4,7 @@ import contextlib
 import io
 import re
 
-from srjpeg.container import MAGIC
+from srjpeg.base.header import MAGIC
 
 _CONVERT = "which srjpeg cannot read; convert it to PNG or TIFF first"
 

@@ -8,7 +8,7 @@ import pytest
 from srjpeg.analysis import clare, ponomarenko, retrieval, tu_tran
 from srjpeg.analysis.quantised import Plane, psnr
 from srjpeg.analysis.settings import Settings
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import signed_cells
 
 
 def as_received(plane, seed=0):

@@ -11,7 +11,7 @@ from srjpeg.analysis.measure import measure
 from srjpeg.analysis.methods import Outcome
 from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import METHODS, Quantiser, Settings
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import signed_cells
 
 QUICK = Settings(iterations=20, cascades=2)
 

@@ -3,7 +3,7 @@ import pytest
 
 from srjpeg.analysis import reference, retrieval
 from srjpeg.analysis.settings import Settings
-from srjpeg.formats.v1.signs.method import signed_cells
+from srjpeg.base.coefficients import signed_cells
 
 
 def share_right(plane, guess):

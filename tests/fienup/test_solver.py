@@ -11,9 +11,9 @@ from srjpeg import fienup
 from srjpeg.analysis import reference
 from srjpeg.analysis.quantised import prepare
 from srjpeg.analysis.settings import Quantiser
+from srjpeg.base.coefficients import signed_cells
 from srjpeg.fienup import _step
 from srjpeg.formats.v1 import entropy
-from srjpeg.formats.v1.signs.method import signed_cells
 from srjpeg.native import simd
 
 STEPS = tuple(range(2, 66))

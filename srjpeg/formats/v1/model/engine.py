@@ -74,8 +74,8 @@ def stage_biases(network: Network, context: ContextPlanes) -> NDArray[np.int32]:
 
 
 @lru_cache(maxsize=64)  # a picture's tiles share their constants, and so do a camera's pictures
-def _stage_biases(network: Network, constants: bytes) -> NDArray[np.int32]:
-    constants = stage_constants(network.spec, np.frombuffer(constants, np.int32).reshape(-1, 64))
+def _stage_biases(network: Network, packed: bytes) -> NDArray[np.int32]:
+    constants = stage_constants(network.spec, np.frombuffer(packed, np.int32).reshape(-1, 64))
     by_position = network.position_biases.astype(np.int32) << network.layers[0, 1]
     biases: NDArray[np.int32] = np.einsum("psc,cw->psw", constants, network.constant_weights)
     biases += by_position[:, None]

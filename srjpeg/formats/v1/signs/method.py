@@ -27,10 +27,3 @@ class Writer(Protocol):
 class Reader(Protocol):
     def read(self, context: ContextPlanes, blocks: Blocks, progress: Progress) -> None:
         """Fill `blocks` with the component's DC and magnitudes, and the signs."""
-
-
-def signed_cells(blocks: Blocks) -> NDArray[np.bool_]:
-    """Where the non-zero AC coefficients are."""
-    cells: NDArray[np.bool_] = blocks != 0
-    cells[..., 0] = False
-    return cells

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srjpeg.base.coefficients import Blocks
+from srjpeg.base.coefficients import Blocks, signed_cells
 from srjpeg.base.threads import Progress
 from srjpeg.errors import DamagedError
 from srjpeg.formats.v1.model.planes import ContextPlanes
-from srjpeg.formats.v1.signs.method import Signs, signed_cells
+from srjpeg.formats.v1.signs.method import Signs
 
 
 class RawWriter:

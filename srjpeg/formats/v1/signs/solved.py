@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srjpeg import fienup
-from srjpeg.base.coefficients import Blocks
+from srjpeg.base.coefficients import Blocks, signed_cells
 from srjpeg.base.options import Coding
 from srjpeg.base.threads import Progress
 from srjpeg.formats.v1.entropy.contexts import decode_in_contexts, encode_in_contexts
 from srjpeg.formats.v1.entropy.golomb import split_prefixed, with_length
 from srjpeg.formats.v1.model.planes import ContextPlanes
-from srjpeg.formats.v1.signs.method import Signs, signed_cells
+from srjpeg.formats.v1.signs.method import Signs
 
 
 @dataclass(frozen=True)

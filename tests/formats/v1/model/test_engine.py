@@ -41,7 +41,7 @@ def test_predictions_do_not_depend_on_signs_that_are_not_yet_decoded(pictures, c
 
 
 @pytest.mark.parametrize(("down", "across"), [(1, 1), (1, 2), (2, 2), (3, 4)])
-def test_a_guide_is_the_dct_of_the_shrunken_picture(down, across, kernel):
+def test_a_reference_is_the_dct_of_the_shrunken_picture(down, across, kernel):
     blocks = np.random.default_rng(0).integers(-90, 90, (down, across, 64)).astype(np.int16)
     pixels = fft.idctn(blocks.reshape(down, across, 8, 8) * 3.0, axes=(2, 3), norm="ortho")
     pixels = pixels.transpose(0, 2, 1, 3).reshape(8, down, 8, across).mean((1, 3))

@@ -4,6 +4,7 @@ import pytest
 from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, Coding, Resources
 from srjpeg.formats import tiling
 from srjpeg.formats.v1.model import engine, plain
+from srjpeg.formats.v1.tile_coder import TileCoder
 from srjpeg.native import simd
 
 ALONE = Resources(jobs=1)
