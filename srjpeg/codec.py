@@ -16,7 +16,7 @@ from srjpeg.base import sniff
 from srjpeg.base.bytestream import Buffer, Stream
 from srjpeg.base.coefficients import Coefficients, Layout
 from srjpeg.base.header import Header, Reason
-from srjpeg.base.options import Options, Resources
+from srjpeg.base.options import DEFAULT_MAX_PIXELS, Options, Resources
 from srjpeg.errors import DamagedError, TooLargeError, UnsupportedError, VerificationError
 from srjpeg.formats import tiling
 from srjpeg.formats.contents import Contents, digest
@@ -91,6 +91,17 @@ def decode_all(data: bytes, resources: Resources) -> Decoded:
     if len(original) != header.original_bytes or digest(original) != contents.digest:
         raise DamagedError("damaged: what it decodes to does not have the original's hash")
     return Decoded(header, original, pictures[0] if pictures else None)
+
+
+def store(data: bytes, options: Options) -> Encoded:
+    """Any bytes, in a .srj file that gives them back."""
+    return replace(_store(data, Reason.NOT_JPEG, jpeg.Size(), options), notices=())
+
+
+def is_of(data: bytes, original: bytes) -> bool:
+    """Whether a sound .srj file was made from these bytes, going by its hash. Decodes no tile."""
+    contents = container.read(data, DEFAULT_MAX_PIXELS)
+    return (contents.header.original_bytes, contents.digest) == (len(original), digest(original))
 
 
 def _encode_image(source: Source, options: Options) -> Encoded:

@@ -26,6 +26,7 @@ class Reason(StrEnum):
     STRUCTURE = "more scans or segments than the format allows"
     NO_GAIN = "modelling would make it larger"
     UNVERIFIED = "the modelled file failed verification"
+    NOT_JPEG = "not a JPEG"
 
 
 REASONS = tuple(reason.value for reason in Reason)

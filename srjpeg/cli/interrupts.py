@@ -12,8 +12,8 @@ _SIGNALS = [
 
 temporary_files: set[str] = set()
 """What `exit_now` deletes."""
-creating = threading.RLock()
-"""Held while a temporary file is made and listed, so that none appears after the clean-up."""
+deferring_exit = threading.RLock()
+"""`exit_now` waits for this. It is held while a temporary file is made or a file is set aside."""
 
 
 class Interrupted(BaseException):
@@ -40,9 +40,11 @@ def release() -> None:
 
 def exit_now(status: int) -> NoReturn:
     """End the process without waiting for its threads, which may be deep in a kernel."""
-    with creating:
+    with deferring_exit:
         for path in tuple(temporary_files):
             with contextlib.suppress(OSError):
+                if os.name == "nt":  # which deletes no read-only file
+                    os.chmod(path, 0o600)
                 os.unlink(path)
         os._exit(status)
 

@@ -8,8 +8,8 @@ import pytest
 import srjpeg
 
 NAMED_TEMPORARIES = """
-    from srjpeg.cli import writing
-    writing._open_unnamed = lambda *_: None
+    from srjpeg.cli.files import atomic
+    atomic._open_unnamed = lambda *_: None
 """
 # Each worker finishes one file, and then hangs in the middle of writing the next, in compiled
 # code that no signal ends, as a long kernel would.

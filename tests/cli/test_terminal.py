@@ -40,7 +40,7 @@ def test_bar_shows_and_leaves_only_the_messages_behind(on_terminal, library):
 
 def test_solver_shows_progress_within_a_single_file(on_terminal, picture):
     picture("a.png")
-    status, shown = on_terminal("encode", "a.png", "--signs", "fienup")
+    status, shown = on_terminal("encode", "a.png", "--signs", "fienup", "--iterations", 20)
     shares = {int(share) for share in re.findall(r"(\d+)% \[", shown)}
     assert status == 0 and len(shares) > 20
     assert "wrote a.png.srj, lossy" in shown

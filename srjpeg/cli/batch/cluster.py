@@ -2,22 +2,25 @@
 
 import logging
 import os
+import pickle
 import queue
 import time
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from importlib.metadata import version
 from typing import Any
 
 from srjpeg.base.options import Resources
-from srjpeg.cli import console
 from srjpeg.cli.batch.executor import WAKE_SECONDS, Events
-from srjpeg.cli.batch.task import Existing, Outcome, Task, Work, attempt
+from srjpeg.cli.batch.task import Outcome, Task, Work, attempt
+from srjpeg.cli.files import removal
 from srjpeg.errors import SrjpegError
 
 CONNECT_SECONDS = 10
 WORKERLESS_SECONDS = 60
-CENSUS_SECONDS = 1
+RECOUNT_SECONDS = 1
 TASKS_PER_THREAD = 2  # enough that no worker waits, and few enough that memory stays flat
 
 
@@ -26,23 +29,39 @@ class Cluster:
     address: str
     resources: Resources
 
-    def run(self, work: Work, tasks: Sequence[Task]) -> Events:
+    def run(self, work: Work, waiting: deque[Task]) -> Events:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        running: dict[Any, int] = {}
-        started = 0
+        running: dict[Any, Task] = {}
+        # Dask blames a worker's death on every task that it held. Those run again, one at a time.
+        suspects: deque[Task] = deque()
+        alone: Task | None = None
+        entry = _entry_point(version("srjpeg"))
+
+        def submit(task: Task) -> None:
+            job = pickle.dumps((_run, work, _exported(task), self.resources))
+            future = client.submit(entry, job, pure=False)
+            future.add_done_callback(finished.put)
+            running[future] = task
+
         with self._connected() as client:
-            census = self._threads(client)
-            while running or started < len(tasks):
-                room = TASKS_PER_THREAD * next(census) - len(running)
-                for task in tasks[started : started + max(0, room)]:
-                    _make_folder(task)
-                    future = client.submit(_run, work, _exported(task), self.resources, pure=False)
-                    future.add_done_callback(finished.put)
-                    running[future] = started
-                    started += 1
+            for problem in filter(None, client.run(entry, None).values()):
+                raise self._error(problem)
+            threads = self._threads(client)
+            while running or waiting or suspects:
+                limit = TASKS_PER_THREAD * next(threads)
+                if suspects and limit and not running:
+                    submit(alone := suspects.popleft())
+                while waiting and not (suspects or alone) and len(running) < limit:
+                    submit(waiting.popleft())
                 with suppress(queue.Empty):
                     future = finished.get(timeout=WAKE_SECONDS)
-                    yield running.pop(future), self._outcome(future)
+                    task, outcome = running.pop(future), self._outcome(future)
+                    if outcome or alone:
+                        alone = None
+                        died = "every worker that took it died, perhaps for lack of memory"
+                        yield task, outcome or Outcome(error=died)
+                    else:
+                        suspects.append(task)
 
     @contextmanager
     def _connected(self) -> Iterator[Any]:
@@ -57,7 +76,7 @@ class Cluster:
             try:
                 client = connect(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
             except Exception as error:
-                raise self._error(f"cannot be reached: {console.first_line(error)}") from error
+                raise self._error(f"cannot be reached: {_on_one_line(error)}") from error
             try:
                 yield client
             except OSError as error:
@@ -68,38 +87,72 @@ class Cluster:
 
     def _threads(self, client: Any) -> Iterator[int]:
         """How many tasks the cluster runs at a time, as its workers come and go."""
-        last_staffed = time.monotonic()
+        last_had_workers = time.monotonic()
         while True:
             if client.status != "running":
                 raise self._error("the connection was lost")
             threads = sum(client.nthreads().values())
             counted = time.monotonic()
             if threads:
-                last_staffed = counted
-            elif counted - last_staffed > WORKERLESS_SECONDS:
+                last_had_workers = counted
+            elif counted - last_had_workers > WORKERLESS_SECONDS:
                 raise self._error(f"has had no workers for {WORKERLESS_SECONDS} seconds")
-            while time.monotonic() - counted < CENSUS_SECONDS:
+            while time.monotonic() - counted < RECOUNT_SECONDS:
                 yield threads
 
-    def _outcome(self, future: Any) -> Outcome:
+    def _outcome(self, future: Any) -> Outcome | None:
+        """None if Dask gave the task up because workers kept dying."""
+        from distributed import KilledWorker
+
         if future.cancelled():
             raise self._error("the connection was lost, or the batch was cancelled")
         try:
-            outcome: Outcome = future.result(timeout=WORKERLESS_SECONDS)
+            answer = future.result(timeout=WORKERLESS_SECONDS)
+        except KilledWorker:
+            return None
         except Exception as error:
-            return Outcome(error=f"failed on the cluster: {console.first_line(error)}")
+            return Outcome(error=f"failed on the cluster: {_on_one_line(error)}")
         finally:
             future.release()
+        if isinstance(answer, str):  # from a worker that joined after the first check
+            return Outcome(error=answer, fatal=True)
+        outcome: Outcome = pickle.loads(answer)
         return outcome
 
     def _error(self, cause: str) -> SrjpegError:
         return SrjpegError(f"scheduler {self.address}: {cause}")
 
 
-def _make_folder(task: Task) -> None:
-    """A worker shows that it shares our disks by finding the output's folder."""
-    with suppress(OSError):  # the worker will report that it is missing
-        task.make_folder()
+def _entry_point(wanted: str) -> Callable[[bytes | None], bytes | str | None]:
+    """What a worker is given to run. It returns a pickled outcome, or why the worker is unfit.
+
+    A worker exits if it cannot unpickle a task. A local function travels by value, and the job
+    inside it as bytes, so neither a worker nor the scheduler needs srjpeg to unpickle them.
+    """
+
+    def srjpeg_task(job: bytes | None) -> bytes | str | None:
+        import importlib.metadata
+        import pickle
+        import socket
+
+        worker = f"a worker on {socket.gethostname()}"
+        try:
+            importlib.import_module("srjpeg.codec")
+            found = importlib.metadata.version("srjpeg")
+        except ImportError as error:
+            return f"{worker} lacks srjpeg ({error}); install version {wanted} there"
+        if found != wanted:
+            return f"{worker} has srjpeg {found}; install version {wanted} there"
+        if job is None:
+            return None
+        function, *arguments = pickle.loads(job)
+        return pickle.dumps(function(*arguments))
+
+    return srjpeg_task
+
+
+def _on_one_line(error: Exception) -> str:
+    return " ".join(str(error).split()) or type(error).__name__
 
 
 def _exported(task: Task) -> Task:
@@ -114,23 +167,15 @@ def _exported(task: Task) -> Task:
 
 
 def _run(work: Work, task: Task, resources: Resources) -> Outcome:
-    """What a worker runs."""
+    """Dask runs a task again if its worker was lost, however far that one had got."""
     from distributed import get_worker
 
-    if _is_done(task):
-        return Outcome(skipped=True, notices=("already done by a worker that was then lost",))
+    if task.output and not os.path.lexists(task.input):
+        removal.put_back_in(os.path.dirname(task.input))
+    if getattr(work, "remove", False) and (done := task.done_elsewhere()):
+        return done
     for path in (task.input, task.output and os.path.dirname(task.output)):
-        if path and not os.path.exists(path):
+        if path and not os.path.lexists(path):
             worker = get_worker().address
             return Outcome(error=f"worker {worker} cannot see {path}; all must see the same files")
     return attempt(work, task, resources)
-
-
-def _is_done(task: Task) -> bool:
-    """Whether the output has come and the input gone, under --rm, since the batch was planned."""
-    return (
-        task.existing is Existing.REFUSE
-        and os.path.isfile(task.output or "")
-        and os.path.isdir(os.path.dirname(task.input))
-        and not os.path.lexists(task.input)
-    )

@@ -3,7 +3,8 @@
 import queue
 import threading
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -14,14 +15,17 @@ from srjpeg.cli.batch.task import Outcome, Task, Work, attempt
 WAKE_SECONDS = 0.2
 """No wait is longer, because Python notices a signal only between waits on some systems."""
 
-News = float | Outcome
+Event = float | Outcome
 """The share of a task done so far or, last of all, its outcome."""
-Events = Generator[tuple[int, News], None, None]
+Events = Generator[tuple[Task, Event], None, None]
 
 
 class Executor(Protocol):
-    def run(self, work: Work, tasks: Sequence[Task]) -> Events:
-        """News of the tasks, by index, until each has an outcome. Closing it stops the work."""
+    def run(self, work: Work, waiting: deque[Task]) -> Events:
+        """Takes tasks from `waiting`, and yields events until each one taken has an outcome.
+
+        Emptying `waiting` lets the running tasks finish. Closing the generator stops them.
+        """
 
 
 @dataclass(frozen=True)
@@ -30,28 +34,29 @@ class InProcess:
 
     resources: Resources
 
-    def run(self, work: Work, tasks: Sequence[Task]) -> Events:
-        inbox: queue.SimpleQueue[News] = queue.SimpleQueue()
-        for index, task in enumerate(tasks):
+    def run(self, work: Work, waiting: deque[Task]) -> Events:
+        inbox: queue.SimpleQueue[Event] = queue.SimpleQueue()
+        while waiting:
+            task = waiting.popleft()
             start(work, task, self.resources, inbox.put)
-            news: News = 0.0
-            while not isinstance(news, Outcome):
+            event: Event = 0.0
+            while not isinstance(event, Outcome):
                 try:
-                    news = inbox.get(timeout=WAKE_SECONDS)
+                    event = inbox.get(timeout=WAKE_SECONDS)
                 except queue.Empty:
                     continue
-                yield index, news
+                yield task, event
 
 
-def start(work: Work, task: Task, resources: Resources, tell: Callable[[News], None]) -> None:
-    """Run a task on a thread, so that the main one can end the process in mid-kernel."""
-    last_told = time.monotonic()
+def start(work: Work, task: Task, resources: Resources, send: Callable[[Event], None]) -> None:
+    """Run a task on a thread, so that the main thread can end the process at any moment."""
+    last_sent = time.monotonic()
 
-    def tell_share(share: float) -> None:
-        nonlocal last_told
-        if time.monotonic() - last_told >= progress.REDRAW_SECONDS:  # each wakes a listener
-            last_told = time.monotonic()
-            tell(share)
+    def send_progress(share: float) -> None:
+        nonlocal last_sent
+        if time.monotonic() - last_sent >= progress.REDRAW_SECONDS:  # each event costs a wake-up
+            last_sent = time.monotonic()
+            send(share)
 
-    resources = replace(resources, progress=tell_share)
-    threading.Thread(target=lambda: tell(attempt(work, task, resources)), daemon=True).start()
+    resources = replace(resources, progress=send_progress)
+    threading.Thread(target=lambda: send(attempt(work, task, resources)), daemon=True).start()

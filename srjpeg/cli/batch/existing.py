@@ -1,95 +1,111 @@
-"""The checks on a batch's outputs, all made before any work starts."""
+"""What becomes of a task whose output exists already, as far as names, sizes and times decide."""
 
 import os
-import stat
 import sys
-from collections.abc import Hashable
+from contextlib import suppress
 
 import click
 
+from srjpeg.base import sniff
+from srjpeg.base.header import MAGIC
 from srjpeg.cli import console
-from srjpeg.cli.batch.task import STANDARD_STREAM, Existing, Outcome, Task
-from srjpeg.cli.files import atomic
+from srjpeg.cli.batch import names
+from srjpeg.cli.batch.conversion import Conversion
+from srjpeg.cli.batch.task import Existing, Role, Task, stamp
+from srjpeg.cli.files import source
+from srjpeg.errors import SrjpegError
+
+# In nanoseconds: exact, NTFS and SMB, older Unix, exFAT, HFS+, FAT.
+_TIME_RESOLUTIONS = (1, 100, 1000, 10**7, 10**9, 2 * 10**9)
+_ENDINGS = {b"\xff\xd8": b"\xff\xd9", b"\x89P": b"IEND\xaeB`\x82"}
 
 
-def check_outputs(tasks: list[Task], policy: Existing, *, remove: bool, ask: bool) -> None:
-    """Settle what happens where an output exists, and fail the tasks that would do harm."""
-    planned = [(task, task.output) for task in tasks if task.output and not task.outcome]
-    _refuse_shared_outputs(planned)
-    inputs = {_identity(task.input, stream=0) for task in tasks} - {None}
-    for task, output in planned:
-        if policy is Existing.KEEP and atomic.is_taken(output):
-            _keep(task, output, remove=remove)
-        elif _identity(output, stream=1) in inputs:
-            task.fail(f"the output, {_shown(output)}, is an input, and is never replaced")
-        elif output != STANDARD_STREAM and os.path.isdir(output):
-            task.fail(f"the output, {output}, is a folder; -o writes into one")
-        elif atomic.is_taken(output):
-            # Only a file seen now is ever replaced. One that turns up later may be another
-            # task's output, on a file system that takes two different names for the same.
-            if policy is Existing.REPLACE or (ask and _user_agrees(output)):
-                task.existing = Existing.REPLACE
-            else:
-                task.fail(atomic.already_exists(output))
-    if remove:
-        _skip_links_to_inputs(tasks)
-
-
-def _refuse_shared_outputs(planned: list[tuple[Task, str]]) -> None:
-    claimed: dict[Hashable, Task] = {}
-    for task, output in planned:
-        first = claimed.setdefault(_place(output), task)
-        if first is not task:
-            raise click.UsageError(
-                f"{first.input} and {task.input} would both be written to {output}; nothing done"
-            )
-
-
-def _place(path: str) -> Hashable:
-    """Equal for two spellings of one entry in a folder."""
-    folder, name = os.path.split(path)
-    folder = os.path.realpath(folder)
+def skip(task: Task, output: str, work: Conversion) -> None:
+    """--skip-existing. An output that is plainly not whole must not count as done."""
+    if task.role is Role.COPY and os.path.islink(task.input) and os.path.islink(output):
+        task.skip()
+        return
     try:
-        return folder, os.lstat(path).st_ino, name.casefold()
-    except OSError:
-        place = os.path.join(folder, name)
-        return place.casefold() if sys.platform in ("darwin", "win32") else place
-
-
-def _identity(path: str, stream: int) -> tuple[int, int] | None:
-    """Equal for all names and links of one regular file."""
-    try:
-        status = os.stat(stream if path == STANDARD_STREAM else path)
-    except OSError:
-        return None
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
-
-
-def _keep(task: Task, output: str, *, remove: bool) -> None:
-    if remove:
-        task.existing = Existing.KEEP
-    elif os.path.isfile(output) and os.path.getsize(output) > 0:
-        task.outcome = Outcome(skipped=True)
+        expected, found = _sizes(task, output, work)
+    except (SrjpegError, OSError) as error:
+        task.fail(f"the existing {output} is unusable: {console.cause(error)}; -f replaces it")
     else:
-        task.outcome = Outcome(skipped=True, notices=(f"skipped, but {output} holds no data",))
+        differs = f"skipped, but {output} holds another version"
+        task.skip(*([differs] if expected not in (None, found) else []))
 
 
-def _skip_links_to_inputs(tasks: list[Task]) -> None:
-    """Such a link would dangle, or not, by the luck of which task ran first."""
-    links = [task for task in tasks if not task.outcome and os.path.islink(task.input)]
-    if links:
-        files = {os.path.realpath(task.input) for task in tasks if not os.path.islink(task.input)}
-        for task in links:
-            if os.path.realpath(task.input) in files:
-                notice = "skipped and kept: a symbolic link to another input"
-                task.outcome = Outcome(skipped=True, notices=(notice,))
+def update(task: Task, output: str, work: Conversion) -> None:
+    """--update. An output has its input's time; where that leaves a doubt, the task compares."""
+    task.existing, task.replaces = Existing.UPDATE, stamp(output)
+    with suppress(SrjpegError, OSError):
+        if os.path.islink(output):
+            return
+        expected, found = _sizes(task, output, work)
+        old, new = os.stat(task.input), os.stat(output)
+        # A tool may edit a file and put its time back, but it cannot do so with the inode's
+        # change time. exFAT has none, and reports the modification time in its place.
+        touched = old.st_ctime_ns >= new.st_ctime_ns != new.st_mtime_ns
+        if _same_time(old, new) and (expected is None or (expected == found and not touched)):
+            task.skip()
 
 
-def _user_agrees(output: str) -> bool:
-    if not (console.on_terminal() and sys.stdin and sys.stdin.isatty()):
+def is_another_picture(task: Task, output: str, work: Conversion) -> bool:
+    """Whether a named output is likely an input, as in `encode -f --rm *` with two files."""
+    ours, theirs = (names.stem(os.path.basename(path)) for path in (task.input, output))
+    if ours == theirs or os.path.splitext(ours)[0] == theirs or f"{ours}.jpg" == theirs:
+        return False
+    if names.extension(theirs) in names.PICTURE_EXTENSIONS:
+        return True
+    start = source.head(output) if os.path.isfile(output) else b""
+    is_picture = start.startswith(MAGIC) or sniff.is_jpeg(start)
+    return is_picture and not work.is_current(task, output)
+
+
+def user_agrees_to_replace(output: str) -> bool:
+    if not (console.on_terminal() and console.is_terminal(sys.stdin)):
         return False
     return click.confirm(f"srjpeg: {console.printable(output)} exists; replace it?", err=True)
 
 
-def _shown(output: str) -> str:
-    return "stdout" if output == STANDARD_STREAM else output
+def _sizes(task: Task, output: str, work: Conversion) -> tuple[int | None, int]:
+    """The original's size, as the two files have it. Raises if the output is not whole."""
+    if not os.path.isfile(output):
+        raise SrjpegError("not a regular file")
+    size = os.path.getsize(output)
+    if task.role is Role.COPY:
+        expected = os.path.getsize(task.input)
+        if size < expected and _is_start_of(task.input, output):
+            raise SrjpegError("cut short")
+        return expected, size
+    if not size:
+        raise SrjpegError("it holds no data")
+    if task.input == source.STANDARD_STREAM or not os.path.isfile(task.input):
+        pair = None  # a pipe can be read only once
+        if names.is_srj(output):
+            source.header(output)
+    else:
+        pair = work.pair(task.input, output)
+    shorter = pair is None or (pair.original == output and size < pair.header.original_bytes)
+    if shorter and _lacks_its_ending(output):
+        raise SrjpegError("cut short")
+    return (pair.header.original_bytes, os.path.getsize(pair.original)) if pair else (None, size)
+
+
+def _is_start_of(whole: str, part: str) -> bool:
+    with open(whole, "rb") as first, open(part, "rb") as second:
+        while chunk := second.read(source.CHUNK_BYTES):
+            if first.read(len(chunk)) != chunk:
+                return False
+    return True
+
+
+def _lacks_its_ending(path: str) -> bool:
+    with open(path, "rb") as file:
+        ending = _ENDINGS.get(file.read(2), b"")
+        file.seek(max(0, file.seek(0, os.SEEK_END) - len(ending)))
+        return file.read() != ending
+
+
+def _same_time(exact: os.stat_result, kept: os.stat_result) -> bool:
+    error = abs(exact.st_mtime_ns - kept.st_mtime_ns)
+    return any(error < unit and kept.st_mtime_ns % unit == 0 for unit in _TIME_RESOLUTIONS)

@@ -4,10 +4,15 @@ import os
 import re
 from collections.abc import Callable
 
-from srjpeg.cli.batch.task import STANDARD_STREAM
+from srjpeg.cli.files.source import STANDARD_STREAM
 
 SUFFIX = ".srj"
 JPEG_EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
+PICTURE_EXTENSIONS = (
+    *JPEG_EXTENSIONS,
+    *(".png", ".tif", ".tiff", ".webp", ".avif", ".heic", ".heif", ".jxl", ".jp2", ".gif"),
+    *(".bmp", ".ppm", ".pgm", ".pnm", ".psd", ".qoi", ".tga"),
+)
 
 # Unlike os.path.splitext, this leaves alone the tail of "scan.001" and of "at 10.15.32 AM".
 _FORMAT_EXTENSION = re.compile(r"(?<=.)\.[A-Za-z][A-Za-z0-9]{0,4}\Z", re.DOTALL)
@@ -19,6 +24,10 @@ def is_srj(path: str) -> bool:
 
 def extension(path: str) -> str:
     return os.path.splitext(path)[1].lower()
+
+
+def promises_jpeg(path: str) -> bool:
+    return extension(path) in JPEG_EXTENSIONS
 
 
 def split_output(
@@ -39,16 +48,16 @@ def encoded(name: str) -> str:
 
 def restored(name: str, *, recursive: bool) -> str:
     """The name for a repacked JPEG's original bytes."""
-    stem = _stem(name)
-    if stem == name:
+    original = stem(name)
+    if original == name:
         return derived(name, ".jpg")
-    return stem if recursive or extension(stem) else stem + ".jpg"
+    return original if recursive or extension(original) else original + ".jpg"
 
 
 def derived(name: str, new_extension: str) -> str:
     """The name for a picture that is not the original file, and must not pose as it."""
-    return _FORMAT_EXTENSION.sub(".decoded", _stem(name)) + new_extension
+    return _FORMAT_EXTENSION.sub(".decoded", stem(name)) + new_extension
 
 
-def _stem(name: str) -> str:
+def stem(name: str) -> str:
     return name[: -len(SUFFIX)] if is_srj(name) and len(name) > len(SUFFIX) else name

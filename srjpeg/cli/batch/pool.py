@@ -10,7 +10,8 @@ import multiprocessing
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, wait
@@ -20,7 +21,7 @@ from typing import Any
 from srjpeg.base.options import Resources, all_cores
 from srjpeg.cli import interrupts
 from srjpeg.cli.batch import executor
-from srjpeg.cli.batch.executor import Events, News
+from srjpeg.cli.batch.executor import Event, Events
 from srjpeg.cli.batch.task import Outcome, Task, Work
 
 # A forked worker is ready at once, but only on Linux is it safe to fork without an exec.
@@ -33,23 +34,23 @@ EXIT_SECONDS = 1
 class Pool:
     resources: Resources
 
-    def run(self, work: Work, tasks: Sequence[Task]) -> Events:
+    def run(self, work: Work, waiting: deque[Task]) -> Events:
         if START_METHOD == "fork":
             importlib.import_module("srjpeg.codec")  # once, instead of once in each worker
         cores = self.resources.jobs
         workers = _Workers(work)
-        busy: dict[Connection, int] = {}
-        started = 0
+        busy: dict[Connection, Task] = {}
+        count = len(waiting)
         try:
-            while busy or started < len(tasks):
-                while started < len(tasks) and len(busy) < min(cores, MAX_WORKERS):
-                    share = replace(self.resources, jobs=threads_for(started, len(tasks), cores))
-                    busy[workers.give(tasks[started], share)] = started
-                    started += 1
+            while busy or waiting:
+                while waiting and len(busy) < min(cores, MAX_WORKERS):
+                    threads = threads_for(count - len(waiting), count, cores)
+                    task = waiting.popleft()
+                    busy[workers.give(task, replace(self.resources, jobs=threads))] = task
                 ready = wait(list(busy), executor.WAKE_SECONDS)
                 for pipe in [pipe for pipe in busy if pipe in ready]:
-                    news = workers.receive(pipe)
-                    yield busy.pop(pipe) if isinstance(news, Outcome) else busy[pipe], news
+                    event = workers.receive(pipe)
+                    yield busy.pop(pipe) if isinstance(event, Outcome) else busy[pipe], event
         finally:
             workers.stop()
 
@@ -78,26 +79,26 @@ class _Workers:
             with suppress(OSError):
                 pipe.send((task, resources))
                 return pipe
-            self._bury(pipe)
+            self._reap(pipe)
         pipe = self._start()
-        with suppress(OSError):  # `receive` will tell
+        with suppress(OSError):  # `receive` will report it
             pipe.send((task, resources))
         return pipe
 
-    def receive(self, pipe: Connection) -> News:
+    def receive(self, pipe: Connection) -> Event:
         try:
-            news: News = pipe.recv()
+            event: Event = pipe.recv()
         except (EOFError, OSError):
-            return Outcome(error=_cause_of_death(self._bury(pipe)))
-        if isinstance(news, Outcome):
+            return Outcome(error=_cause_of_death(self._reap(pipe)))
+        if isinstance(event, Outcome):
             self._idle.append(pipe)
-        return news
+        return event
 
     def stop(self) -> None:
         for pipe in self._processes:
             pipe.close()
         for pipe in list(self._processes):
-            self._bury(pipe)
+            self._reap(pipe)
 
     def _start(self) -> Connection:
         context: Any = multiprocessing.get_context(START_METHOD)
@@ -110,7 +111,7 @@ class _Workers:
         pipe: Connection = ours
         return pipe
 
-    def _bury(self, pipe: Connection) -> int:
+    def _reap(self, pipe: Connection) -> int:
         pipe.close()
         process = self._processes.pop(pipe)
         process.join(EXIT_SECONDS)
@@ -123,17 +124,17 @@ def _serve(pipe: Connection, work: Work, inherited: list[Connection]) -> None:
     """A worker's main thread. It only listens, so it knows at once when the parent is gone."""
     sending = threading.Lock()
 
-    def tell(news: News) -> None:
+    def send(event: Event) -> None:
         with sending, suppress(OSError):
-            pipe.send(news)
+            pipe.send(event)
 
     try:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C for all
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
         for parents_end in inherited:
             parents_end.close()
         while True:
             task, resources = pipe.recv()
-            executor.start(work, task, resources, tell)
+            executor.start(work, task, resources, send)
     finally:
         interrupts.exit_now(1)
 

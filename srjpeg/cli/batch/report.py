@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from srjpeg.cli import console
-from srjpeg.cli.batch.task import STANDARD_STREAM, Outcome, Task
+from srjpeg.cli.batch.task import Outcome, Task
+from srjpeg.cli.files.source import STANDARD_STREAM
 
 
 @dataclass
@@ -40,6 +41,8 @@ class Report:
     def summary(self, tasks: int, passed_over: int) -> str:
         counts = self._counts + Counter(skipped=passed_over)
         parts = [f"{counts[word]:,} {word}" for word in ("lossless", "lossy", "skipped", "failed")]
+        if counts["copied"]:
+            parts.insert(2, f"{counts['copied']:,} copied")
         if unfinished := tasks - self._counts.total():
             parts.append(f"{unfinished:,} not done")
         clauses = [f"{console.plural(tasks + passed_over, 'file')}: {', '.join(parts)}"]
@@ -57,15 +60,19 @@ def _verdict(outcome: Outcome) -> str:
         return "failed"
     if outcome.skipped:
         return "skipped"
-    return "lossy" if outcome.kind == "image" else "lossless"
+    return {"image": "lossy", "copy": "copied"}.get(outcome.kind or "", "lossless")
 
 
 def _success(task: Task, outcome: Outcome) -> str:
     if task.output is None:
+        if outcome.skipped:
+            return "skipped"
         return "OK" if task.original is None else f"OK, identical to {task.original}"
     deleted = "; input deleted" if outcome.removed else ""
     if outcome.skipped:
         return f"skipped, {task.output} exists{deleted}" if not outcome.notices else "skipped"
+    if outcome.kind == "copy":
+        return f"copied to {task.output}"
     output = "stdout" if task.output == STANDARD_STREAM else task.output
     sizes = _sizes(outcome.input_bytes or 0, outcome.output_bytes or 0)
     return f"wrote {output}, {_verdict(outcome)}; {sizes}{deleted}"

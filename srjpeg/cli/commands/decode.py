@@ -9,9 +9,11 @@ import click
 from srjpeg import container
 from srjpeg.base.options import Resources
 from srjpeg.cli.batch import names
-from srjpeg.cli.batch.conversion import Conversion, Product
+from srjpeg.cli.batch.conversion import Conversion, Pair, Product
+from srjpeg.cli.batch.inputs import is_srj_file
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
+from srjpeg.cli.batch.task import Role, Task
 from srjpeg.cli.commands import flags
 from srjpeg.cli.files import atomic, source
 from srjpeg.errors import SrjpegError
@@ -21,8 +23,9 @@ from srjpeg.errors import SrjpegError
 class Decoding(Conversion):
     extension: str | None
     """The format asked for. Without one, a repacked JPEG is restored and an image is a PNG."""
+    recursive: bool
 
-    def convert(self, data: bytes, resources: Resources) -> Product:
+    def convert(self, task: Task, data: bytes, resources: Resources) -> Product:
         from srjpeg import codec
 
         kind = container.read_header(data).kind
@@ -38,16 +41,25 @@ class Decoding(Conversion):
     def is_lossless(self, data: bytes) -> bool:
         return self._restores(container.read_header(data).kind)
 
-    def prove(self, data: bytes, output: str, resources: Resources) -> str | None:
-        product = self.convert(data, resources)
-        return product.kind if source.holds(output, product.data) else None
+    def prove(self, data: bytes, existing: bytes, resources: Resources) -> str | None:
+        from srjpeg import codec
 
-    def name_for(self, path: str, *, recursive: bool) -> str:
-        if not os.path.isfile(path):
+        kind = container.read_header(data).kind
+        return kind if codec.decode(data, resources) == existing else None
+
+    def pair(self, path: str, output: str) -> Pair | None:
+        header = source.header(path)
+        return Pair(path, output, header) if self._restores(header.kind) else None
+
+    def name(self, task: Task) -> str:
+        name = os.path.basename(task.input)
+        if task.role is Role.COPY:
+            return name
+        taken_by_another_run = self.remove and not os.path.lexists(task.input)
+        if not (taken_by_another_run or os.path.isfile(task.input)):
             raise SrjpegError("is not a regular file, so its output must be named")
-        name = os.path.basename(path)
-        if self._restores(source.header(path).kind):
-            return names.restored(name, recursive=recursive)
+        if taken_by_another_run or self._restores(source.header(task.input).kind):
+            return names.restored(name, recursive=self.recursive)
         return names.derived(name, self.extension or ".png")
 
     def _gives_jpeg(self, kind: str) -> bool:
@@ -78,15 +90,8 @@ def decode(
     """
     paths, output = destination.split(paths, batch, is_output=lambda path: not names.is_srj(path))
     extension = _extension(format_name, output)
-    work = Decoding(destination.remove, extension)
-    inputs = destination.plan(
-        paths,
-        output,
-        batch,
-        wanted=names.is_srj,
-        name_for=lambda path: work.name_for(path, recursive=batch.recursive),
-    )
-    batch.run(work, inputs)
+    work = Decoding(destination.remove, extension, batch.recursive)
+    destination.run(work, destination.plan(work, paths, output, batch, is_srj_file), batch)
 
 
 def _extension(format_name: str | None, output: str | None) -> str | None:

@@ -7,35 +7,53 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from srjpeg import container
 from srjpeg.base import limits, options, sniff
 from srjpeg.base.options import Coding, Options, Resources
 from srjpeg.cli import console
 from srjpeg.cli.batch import names
-from srjpeg.cli.batch.conversion import Conversion, Product
+from srjpeg.cli.batch.conversion import Conversion, Pair, Product
+from srjpeg.cli.batch.inputs import is_srj_file
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
+from srjpeg.cli.batch.task import Role, Task
 from srjpeg.cli.commands import flags
 from srjpeg.cli.files import source
+from srjpeg.errors import SrjpegError
 
 
 @dataclass(frozen=True)
 class Encoding(Conversion):
     options: Options
 
-    def convert(self, data: bytes, resources: Resources) -> Product:
+    def convert(self, task: Task, data: bytes, resources: Resources) -> Product:
         from srjpeg import codec
 
-        encoded = codec.encode(data, replace(self.options, resources=resources))
-        return Product(encoded.data, encoded.kind, encoded.notices)
+        encode = codec.store if task.role is Role.WRAP else codec.encode
+        encoded = encode(data, replace(self.options, resources=resources))
+        notices = encoded.notices
+        if encoded.kind == "image" and names.promises_jpeg(task.input) and not sniff.is_jpeg(data):
+            notices = ("not a JPEG, despite its name, so it is encoded with loss", *notices)
+        return Product(encoded.data, encoded.kind, notices)
 
     def is_lossless(self, data: bytes) -> bool:
-        return self.options.quality is None and sniff.is_jpeg(data[: source.HEAD_BYTES])
+        return not self.options.reencodes_jpegs and sniff.is_jpeg(data)
 
-    def prove(self, data: bytes, output: str, resources: Resources) -> str | None:
+    def prove(self, data: bytes, existing: bytes, resources: Resources) -> str | None:
         from srjpeg import codec
 
-        kind = source.header(output).kind
-        return kind if codec.decode(source.read(output).data, resources) == data else None
+        kind = container.read_header(existing).kind
+        return kind if codec.decode(existing, resources) == data else None
+
+    def pair(self, path: str, output: str) -> Pair | None:
+        header = source.header(output)
+        return None if header.kind == "image" else Pair(output, path, header)
+
+    def name(self, task: Task) -> str:
+        if task.role is Role.COPY and source.is_regular(task.input) and is_srj_file(task.input):
+            task.role = Role.WRAP
+        name = os.path.basename(task.input)
+        return name if task.role is Role.COPY else names.encoded(name)
 
 
 def _colour(text: str) -> tuple[int, int, int]:
@@ -94,6 +112,9 @@ def _colour(text: str) -> tuple[int, int, int]:
     default=Coding.iterations,
     help=f"fienup's iterations per cascade; default {Coding.iterations}.",
 )
+@click.option(
+    "--lossless", is_flag=True, help="Fail any input that would not come back byte for byte."
+)
 @click.option("--no-verify", is_flag=True, help="Don't check each file by decoding it.")
 @flags.destination
 @flags.batch
@@ -104,6 +125,8 @@ def encode(paths: tuple[str, ...], destination: Destination, batch: Batch, **cod
     is encoded with a JPEG's loss. In folders, only JPEGs are taken unless -q is given.
     """
     settings = _options(**coding)
+    if conflict := settings.conflict():
+        raise click.UsageError(console.with_flags(conflict))
     if destination.remove and settings.quality is not None:
         raise click.UsageError("--rm cannot be used with -q: the originals could not be restored")
     if destination.remove and not settings.verify:
@@ -111,17 +134,23 @@ def encode(paths: tuple[str, ...], destination: Destination, batch: Batch, **cod
     paths, output = destination.split(paths, batch, is_output=names.is_srj)
 
     def wanted(path: str) -> bool:
-        taken = _is_input(source.head(path), lossy=settings.quality is not None)
-        if not taken and names.extension(path) in names.JPEG_EXTENSIONS and not batch.quiet:
-            console.report(path, "skipped: not a JPEG, despite its name")
-        return taken
+        if _is_input(source.head(path), lossy=settings.reencodes_jpegs):
+            return True
+        if names.promises_jpeg(path) and not source.is_sidecar(path):
+            if settings.lossless and not destination.copy_others:
+                raise SrjpegError("not a JPEG, despite its name")
+            if not batch.quiet:
+                action = "copied" if destination.copy_others else "skipped"
+                console.report(path, f"{action}: not a JPEG, despite its name")
+        return False
 
-    inputs = destination.plan(
-        paths, output, batch, wanted, lambda path: names.encoded(os.path.basename(path))
-    )
+    work = Encoding(destination.remove, settings)
+    inputs = destination.plan(work, paths, output, batch, wanted)
     if len(paths) == 2 and not os.path.lexists(paths[1]) and not destination.output_dir:
-        inputs.tasks[-1].fail("no such file or directory; as an output, it needs .srj or -o")
-    batch.run(Encoding(destination.remove, settings), inputs)
+        last = next(task for task in reversed(inputs.tasks) if task.input == paths[1])
+        if last.outcome and last.outcome.error:
+            last.fail("no such file or directory; as an output, it needs .srj or -o")
+    destination.run(work, inputs, batch)
 
 
 def _options(

@@ -81,9 +81,18 @@ destination = _group(
         callback=_not_empty,
         help="Write there, keeping the structure below each input folder.",
     ),
+    click.option("-c", "--stdout", is_flag=True, help="Write to stdout."),
     click.option("-f", "--force", is_flag=True, help="Replace existing outputs."),
     click.option(
         "--skip-existing", is_flag=True, help="Leave existing outputs alone, to resume a batch."
+    ),
+    click.option(
+        "--update", is_flag=True, help="Redo only outputs that are missing, or whose input changed."
+    ),
+    click.option(
+        "--copy-others",
+        is_flag=True,
+        help="With -r -o: copy the other files and keep links, so the output is the whole tree.",
     ),
     click.option(
         "--rm",

@@ -6,8 +6,7 @@ import click
 
 from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL
 from srjpeg.cli import console
-from srjpeg.cli.batch import names
-from srjpeg.cli.batch.inputs import Walk
+from srjpeg.cli.batch.inputs import Walk, is_srj_file
 from srjpeg.cli.batch.task import Task
 from srjpeg.cli.commands import flags
 from srjpeg.cli.files import source
@@ -28,7 +27,7 @@ KINDS = {
 @flags.json
 def info(paths: tuple[str, ...], recursive: bool, json: bool) -> None:
     """Show what the header of each FILE.srj says. Only verify checks the rest of a file."""
-    tasks = Walk(names.is_srj, recursive=recursive).gather(paths).tasks
+    tasks = Walk(is_srj_file, recursive=recursive).gather(paths).tasks
     shown = sum(_show(task, json=json) for task in tasks)
     raise click.exceptions.Exit(0 if shown == len(tasks) else 1)
 

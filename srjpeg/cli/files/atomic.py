@@ -8,16 +8,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from srjpeg.cli import interrupts
-from srjpeg.cli.batch.task import STANDARD_STREAM
+from srjpeg.cli import console, interrupts
 from srjpeg.cli.files import source, syscalls
 from srjpeg.cli.files.attributes import Attributes
+from srjpeg.cli.files.source import STANDARD_STREAM
 
 TERMINAL_REFUSAL = "binary data is not written to a terminal; redirect it, or name an output"
 
 _TEMPORARY_NAME = re.compile(r"\.srjpeg-[0-9a-f]{16}\.tmp")
 _DESCRIPTOR_NAME = re.compile(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+")
 _OWN_DESCRIPTORS = "/proc/self/fd"
+
+
+def temporary_path(folder: str) -> str:
+    return os.path.join(folder, f".srjpeg-{os.urandom(8).hex()}.tmp")
 
 
 def is_temporary(name: str) -> bool:
@@ -52,7 +56,7 @@ def write_stream(path: str, data: bytes) -> None:
     standard = path == STANDARD_STREAM
     mode = "ab" if _DESCRIPTOR_NAME.fullmatch(path) else "wb"  # as the shell's >> would have it
     with open(1 if standard else path, mode, buffering=0, closefd=not standard) as stream:
-        if stream.isatty():
+        if console.is_terminal(stream):
             raise OSError(TERMINAL_REFUSAL)
         source.make_blocking(stream)
         rest = memoryview(data)
@@ -70,7 +74,7 @@ def new_file(
     """
     path = os.fspath(path)
     folder = os.path.dirname(path) or os.curdir
-    mode = 0o600 if like else 0o666  # a private photo is never readable on its way
+    mode = 0o600 if like else 0o666  # nobody else may read it before it has its own permissions
     with _temporary_name(folder) as temporary:
         unnamed = _open_unnamed(folder, mode)
         with unnamed or _open_named(temporary, mode) as file:
@@ -78,24 +82,45 @@ def new_file(
             file.flush()
             if like:
                 like.give_to(file.fileno() if unnamed else temporary)
-            os.fsync(file.fileno())
+            syscalls.sync(file.fileno())
             if unnamed:
                 _link(file, temporary if replace else path)
         if replace:
-            os.replace(temporary, path)
+            syscalls.replace(temporary, path)
         elif not unnamed:
             syscalls.rename_without_replacing(temporary, path)
 
 
+def new_link(path: str, target: str, *, replace: bool, like: os.stat_result) -> None:
+    """A symbolic link, with the times and the owner of another."""
+    with _temporary_name(os.path.dirname(path)) as temporary:
+        with interrupts.deferring_exit:
+            os.symlink(target, temporary if replace else path)
+        if replace:
+            syscalls.replace(temporary, path)
+    with suppress(OSError, NotImplementedError):
+        os.utime(path, ns=(like.st_atime_ns, like.st_mtime_ns), follow_symlinks=False)
+        if sys.platform != "win32":
+            os.lchown(path, like.st_uid, like.st_gid)
+
+
+def check_writable(folder: str) -> None:
+    """Raises the OSError that making a file there would raise."""
+    # `access` is quick, but gives no reason, and may be wrong about a share.
+    if not os.access(folder or os.curdir, os.W_OK | os.X_OK):
+        with _temporary_name(folder) as temporary:
+            _open_named(temporary, 0o600).close()
+
+
 @contextmanager
 def _temporary_name(folder: str) -> Iterator[str]:
-    path = os.path.join(folder, f".srjpeg-{os.urandom(8).hex()}.tmp")
+    path = temporary_path(folder)
     interrupts.temporary_files.add(path)
     try:
         yield path
     finally:
         with suppress(OSError):
-            os.unlink(path)
+            syscalls.unlink(path)
         interrupts.temporary_files.remove(path)
 
 
@@ -108,7 +133,7 @@ def _open_unnamed(folder: str, mode: int) -> BinaryIO | None:
 
 
 def _open_named(path: str, mode: int) -> BinaryIO:
-    with interrupts.creating:
+    with interrupts.deferring_exit:
         return open(path, "x+b", opener=lambda path, flags: os.open(path, flags, mode))
 
 
@@ -116,7 +141,7 @@ def _link(unnamed: BinaryIO, path: str) -> None:
     # Python follows the link in /proc only when it is given relative to a descriptor.
     descriptors = os.open(_OWN_DESCRIPTORS, os.O_RDONLY)
     try:
-        with interrupts.creating:
+        with interrupts.deferring_exit:
             os.link(str(unnamed.fileno()), path, src_dir_fd=descriptors)
     finally:
         os.close(descriptors)

@@ -8,12 +8,17 @@ from dataclasses import dataclass
 from typing import IO
 
 from srjpeg import container
-from srjpeg.cli.batch.task import STANDARD_STREAM
+from srjpeg.base import sniff
+from srjpeg.base.header import MAGIC, Header
+from srjpeg.cli import console
 from srjpeg.cli.files.attributes import Attributes
 from srjpeg.errors import SrjpegError
 
+STANDARD_STREAM = "-"
 HEAD_BYTES = 4096
 CHUNK_BYTES = 1 << 20
+
+_APPLE_DOUBLE = b"\x00\x05\x16\x07"
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Source:
 
 def read(path: str) -> Source:
     if path == STANDARD_STREAM:
-        if sys.stdin is None or sys.stdin.isatty():
+        if sys.stdin is None or console.is_terminal(sys.stdin):
             raise SrjpegError("binary data is not read from a terminal")
         make_blocking(sys.stdin.buffer)
         return Source(path, sys.stdin.buffer.read())
@@ -44,9 +49,13 @@ def read(path: str) -> Source:
         data = file.read()
         if not stat.S_ISREG(before.st_mode):
             return Source(path, data)
-        if _version(os.fstat(file.fileno())) != _version(before):
-            raise SrjpegError("changed while it was being read")
+        check_unchanged(file, before)
         return Source(path, data, Attributes.of(file.fileno(), before))
+
+
+def check_unchanged(file: IO[bytes], before: os.stat_result) -> None:
+    if _version(os.fstat(file.fileno())) != _version(before):
+        raise SrjpegError("changed while it was being read")
 
 
 def head(path: str) -> bytes:
@@ -55,7 +64,20 @@ def head(path: str) -> bytes:
         return file.read(HEAD_BYTES)
 
 
-def header(path: str) -> container.Header:
+def is_regular(path: str) -> bool:
+    """Whether this is a regular file itself, and no link to one."""
+    return os.path.isfile(path) and not os.path.islink(path)
+
+
+def is_sidecar(path: str) -> bool:
+    """Whether this is the ._NAME in which macOS keeps NAME's attributes on foreign disks."""
+    if not os.path.basename(path).startswith("._"):
+        return False
+    start = head(path)
+    return start.startswith(_APPLE_DOUBLE) or not (sniff.is_jpeg(start) or start.startswith(MAGIC))
+
+
+def header(path: str) -> Header:
     """The header of a .srj file whose length agrees with it."""
     if path != STANDARD_STREAM and os.path.isfile(path):
         start, length = head(path), os.path.getsize(path)
@@ -78,8 +100,24 @@ def holds(path: str, data: bytes) -> bool:
     return position == len(data)
 
 
+def is_copy(path: str, of: str) -> bool:
+    """Whether both are links to the same name, or both are regular files with the same bytes."""
+    if os.path.islink(path) and os.path.islink(of):
+        return os.readlink(path) == os.readlink(of)
+    one, other = os.lstat(path), os.lstat(of)
+    if not (stat.S_ISREG(one.st_mode) and stat.S_ISREG(other.st_mode)):
+        return False
+    with open(path, "rb") as first, open(of, "rb") as second:
+        while one.st_size == other.st_size:
+            if (chunk := first.read(CHUNK_BYTES)) != second.read(CHUNK_BYTES):
+                break
+            if not chunk:
+                return True
+    return False
+
+
 def make_blocking(stream: IO[bytes]) -> None:
-    """Some parents hand down non-blocking pipes, on which a pause would pass for the end."""
+    """A parent may hand down a non-blocking pipe, on which a pause looks like the end."""
     if sys.platform != "win32":
         with suppress(OSError):
             os.set_blocking(stream.fileno(), True)

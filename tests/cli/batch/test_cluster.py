@@ -1,15 +1,19 @@
+import concurrent.futures
 import json
 import os
+import pickle
 import socket
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from srjpeg.base.options import Options, Resources
 from srjpeg.cli.batch import cluster
-from srjpeg.cli.batch.task import Task
+from srjpeg.cli.batch.task import Outcome, Task
 from srjpeg.cli.commands.encode import Encoding
 
 pytest.importorskip("distributed")
@@ -84,6 +88,55 @@ def test_batch_survives_a_killed_worker_and_reports_a_broken_cluster(
     with open("slow.jpg", "wb"):  # returns once the worker has begun to read
         scheduler.kill()
         assert batch.result().is_one_line(1, address, "lost")
+
+
+@pytest.mark.parametrize(("installed", "words"), [(None, "lacks srjpeg"), ("0.1", "srjpeg 0.1")])
+def test_unfit_worker_answers_without_unpickling_srjpeg(installed, words):
+    import cloudpickle
+
+    worker = f"""if True:
+        import importlib.metadata, pickle, sys
+        importlib.metadata.version = lambda _: {installed!r}
+        sys.modules["srjpeg"], sys.modules["srjpeg.codec"] = None, {installed!r}
+        print(pickle.load(sys.stdin.buffer)(b"a job"))
+    """
+    entry = cloudpickle.dumps(cluster._entry_point("9.0"))
+    answer = subprocess.check_output([sys.executable, "-c", worker], input=entry).decode()
+    assert words in answer and "install version 9.0" in answer
+
+
+def test_file_that_kills_workers_does_not_fail_the_one_beside_it(cli, library, monkeypatch):
+    from distributed import KilledWorker
+
+    held = {}
+
+    class Future(concurrent.futures.Future):
+        """Its one worker dies whenever it holds the bad file, and Dask blames all that it held."""
+
+        def add_done_callback(self, callback):
+            callback(self)
+
+        def result(self, timeout):
+            if any(task.input.endswith("photos/a.jpg") for task in held.values()):
+                blamed.update(held)
+            if self in blamed:
+                raise KilledWorker("key", None, 3)
+            return pickle.dumps(Outcome("jpeg"))
+
+        def release(self):
+            del held[self]
+
+    def submit(_entry, job, pure):
+        held[future := Future()] = pickle.loads(job)[2]
+        return future
+
+    blamed = set()
+    client = SimpleNamespace(
+        status="running", run=lambda *_: {}, nthreads=lambda: {"worker": 1}, submit=submit
+    )
+    monkeypatch.setattr(cluster.Cluster, "_connected", lambda _: nullcontext(client))
+    result = cli("encode", "-r", "photos", "--scheduler", "unused", "--quiet")
+    assert result.is_one_line(1, "photos/a.jpg", "memory") and len(blamed) == 3
 
 
 def test_task_run_again_after_its_input_was_deleted_is_no_failure(picture):

@@ -1,14 +1,13 @@
 """Above all --rm, which must never cost a photo."""
 
-import errno
 import os
 from pathlib import Path
 
 import pytest
 
 import srjpeg
-from srjpeg import codec
-from srjpeg.cli.files import source
+from srjpeg import codec, selftest
+from srjpeg.cli.files import removal, source
 
 
 def test_rm_leaves_only_outputs_both_ways(cli, library, files):
@@ -38,15 +37,38 @@ def test_output_and_its_folders_are_synced_before_the_input_goes(
     assert synced >= {os.stat(path).st_ino for path in ("new/out/a.jpg.srj", "new/out", "new", ".")}
 
 
-def test_input_is_kept_if_its_folder_cannot_be_synced(cli, picture, monkeypatch):
-    def fail_on_folders(descriptor):
-        if os.path.isdir(descriptor):
-            raise OSError(errno.EIO, os.strerror(errno.EIO))
+@pytest.mark.parametrize("flags", [["--rm"], ["-f"]])
+def test_process_that_fails_its_self_test_deletes_and_replaces_nothing(
+    cli, library, files, monkeypatch, flags
+):
+    def fail():
+        raise srjpeg.SrjpegError("self-test failed")
 
-    monkeypatch.setattr(os, "fsync", fail_on_folders)
-    picture("a.jpg")
-    assert cli("encode", "a.jpg", "--rm").is_one_line(1, "kept")
-    assert os.path.exists("a.jpg")
+    Path("photos/a.jpg.srj").write_bytes(b"old")
+    before = files()
+    monkeypatch.setattr(selftest, "check", fail)
+    result = cli("encode", "-r", "photos", "-j", 1, *flags)
+    assert result.status == 1 and "self-test failed" in result.err
+    assert files() == before
+
+
+@pytest.mark.parametrize("rivals_flags", [["--rm"], ["--rm", "--best"], []])
+@pytest.mark.parametrize(
+    ("module", "step"), [(source, "read"), (codec, "encode"), (removal, "delete")]
+)
+def test_work_that_another_run_does_meanwhile_is_no_failure(
+    cli, picture, monkeypatch, module, step, rivals_flags
+):
+    original, real = picture("t/a.jpg"), getattr(module, step)
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(module, step, real)
+        assert cli("encode", "-r", "t", "--skip-existing", *rivals_flags).status == 0
+        return real(*arguments)
+
+    monkeypatch.setattr(module, step, overtaken)
+    assert cli("encode", "-r", "t", "--rm").is_one_line(0, "0 failed")
+    assert os.listdir("t") == ["a.jpg.srj"] and srjpeg.decode_jpeg("t/a.jpg.srj") == original
 
 
 @pytest.mark.parametrize("existing", ["of another photo", "lossy", "cut short", "empty", "link"])
@@ -105,10 +127,17 @@ def test_symlink_is_encoded_and_kept(cli, picture, files):
 
 def test_links_among_the_inputs_fail_nothing(cli, picture):
     picture("a.jpg")
-    os.link("a.jpg", "hard.jpg")
     os.symlink("a.jpg", "soft.jpg")
     assert cli("encode", "-r", ".", "--rm").status == 0
-    assert sorted(os.listdir()) == ["a.jpg.srj", "hard.jpg.srj", "soft.jpg"]
+    assert sorted(os.listdir()) == ["a.jpg.srj", "soft.jpg"]
+
+
+def test_hard_links_are_left_with_a_notice_and_count_as_no_saving(cli, picture):
+    picture("a.jpg")
+    os.link("a.jpg", "b.jpg")
+    result = cli("encode", "-r", ".", "--rm")
+    assert result.status == 0 and result.err.count("hard links") == 2 and "saved" not in result.err
+    assert sorted(os.listdir()) == ["a.jpg", "b.jpg"]
 
 
 def append(path):

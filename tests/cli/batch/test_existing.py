@@ -9,18 +9,48 @@ import srjpeg
 def test_existing_output_is_replaced_only_by_force(cli, picture):
     original = picture("a.jpg")
     output = Path("a.jpg.srj")
-    output.write_bytes(b"precious")
+    output.write_bytes(precious := srjpeg.encode(picture("b.jpg", seed=1)))
     assert cli("encode", "a.jpg").is_one_line(1, "a.jpg.srj", "-f")
     assert cli("encode", "a.jpg", "--skip-existing", "--json").records[0]["skipped"]
-    assert output.read_bytes() == b"precious"
+    assert output.read_bytes() == precious
     assert cli("encode", "a.jpg", "-f").status == 0
     assert srjpeg.decode_jpeg(output.read_bytes()) == original
 
 
-def test_skipping_an_empty_output_is_pointed_out(cli, picture):
+@pytest.mark.parametrize("kept", [0, 3, -1])
+@pytest.mark.parametrize(
+    ("command", "name", "output"),
+    [("encode", "a.jpg", "a.jpg.srj"), ("decode", "a.jpg.srj", "a.jpg")],
+)
+def test_skipping_an_empty_or_cut_output_is_a_failure(cli, picture, command, name, output, kept):
+    Path("a.jpg.srj").write_bytes(srjpeg.encode(picture("a.jpg")))
+    Path(output).write_bytes(Path(output).read_bytes()[:kept])
+    assert cli(command, name, "--skip-existing").is_one_line(1, output, "-f")
+
+
+@pytest.mark.parametrize(
+    "line", ["encode a.jpg b.jpg.srj", "encode a.jpg b.srj", "decode b.jpg.srj a.jpg"]
+)
+def test_glob_of_two_never_puts_one_picture_over_another(cli, picture, files, line):
     picture("a.jpg")
-    Path("a.jpg.srj").touch()
-    assert cli("encode", "a.jpg", "--skip-existing").is_one_line(0, "no data")
+    for name in ("b.jpg.srj", "b.srj"):
+        Path(name).write_bytes(srjpeg.encode(picture(name, seed=1, format="JPEG")))
+    before = files()
+    assert cli(*line.split(), "-f", "--rm").is_one_line(1, "another picture")
+    assert files() == before
+
+
+@pytest.mark.parametrize("output", ["a.jpg.srj", "a.srj"])
+def test_named_output_of_the_same_picture_is_replaced(cli, picture, files, output):
+    Path(output).write_bytes(srjpeg.encode(picture("a.jpg", seed=1)))
+    original = picture("a.jpg")
+    assert cli("encode", "a.jpg", output, "-f", "--rm").status == 0
+    assert list(files()) == [output] and srjpeg.decode_jpeg(output) == original
+
+
+def test_output_of_any_name_is_replaced_if_it_holds_the_same_picture(cli, picture):
+    Path("out.srj").write_bytes(srjpeg.encode(picture("a.jpg")))
+    assert cli("encode", "a.jpg", "out.srj", "-f", "--rm", "--best").status == 0
 
 
 def test_link_as_output_is_never_written_through(cli, picture):

@@ -64,6 +64,20 @@ def test_quality_on_a_jpeg_gives_a_notice_that_quiet_hides(cli, picture):
     assert result.err == "" and result.records[0]["kind"] == "image"
 
 
+def test_png_named_like_a_jpeg_gets_a_notice(cli, picture):
+    picture("a.jpg", format="PNG")
+    assert cli("encode", "a.jpg").is_one_line(0, "a.jpg", "not a JPEG", "loss")
+
+
+@pytest.mark.parametrize("arguments", [["t/a.jpg", "t/b.jpg"], ["-r", "t"]])
+def test_lossless_fails_what_would_not_come_back(cli, picture, files, arguments):
+    picture("t/a.jpg", format="PNG")
+    picture("t/b.jpg")
+    result = cli("encode", *arguments, "--lossless", "--quiet", "-j", 1)
+    assert result.is_one_line(1, "t/a.jpg", "not a JPEG")
+    assert set(files("t")) == {"a.jpg", "b.jpg", "b.jpg.srj"}
+
+
 @pytest.mark.parametrize("flags", [["--strip"], ["--subsampling", "444"]])
 def test_lossy_flags_on_a_repack_are_an_error(cli, picture, files, flags):
     picture("a.jpg")

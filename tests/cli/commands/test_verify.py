@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -35,7 +36,44 @@ def test_changed_missing_and_unarchived_originals_all_fail(cli, archive, picture
     result = cli("verify", "-r", "out", "--against", "photos", "--json", "-j", 1)
     assert result.status == 1
     assert list(errors(result)) == ["out/a.jpg.srj", "out/b.jpg.srj", "photos/trip/new.jpg"]
-    assert "not archived: 1 file" in result.err
+    assert "photos/notes.txt: not archived" in result.err
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_files_left_out_are_named_and_fail_if_named_like_a_jpeg(cli, archive, library, strict):
+    Path("photos/zeroed.JPG").write_bytes(bytes(4096) + library["a.jpg"])
+    for name in ("clip.mov", "copied.xmp", "stale.xmp"):
+        Path("photos", name).write_text(name)
+    Path("out/copied.xmp").write_text("copied.xmp")
+    Path("out/stale.xmp").write_text("STALE.xmp")
+    flags = ["--strict"] * strict
+    result = cli("verify", "-r", "out", "--against", "photos", "--json", "-j", 1, *flags)
+    others = {"photos/clip.mov", "out/stale.xmp"}
+    assert errors(result).keys() == {"photos/zeroed.JPG", *(others if strict else ())}
+    assert {r["input"] for r in result.records if r["notices"]} == (set() if strict else others)
+    assert result.status == 1 and "8 files" in result.err and "1 copied" in result.err
+
+
+@pytest.mark.parametrize("against", ["photos//", "./photos/trip/..", "link"])
+def test_any_spelling_of_the_folders_will_do(cli, archive, against):
+    os.symlink("photos", "link")
+    os.rename("out/trip", "out/TRIP")
+    result = cli("verify", "-r", "out//", "--against", against, "--strict", "-j", 1)
+    assert result.is_one_line(0, "4 lossless")
+
+
+def test_sidecars_of_macos_fail_nothing(cli, archive):
+    for name in ("out/._a.jpg.srj", "photos/._b.jpg"):
+        Path(name).write_bytes(b"\0\5\x16\7\0\2\0\0Mac OS X".ljust(4096))
+    assert cli("verify", "-r", "out", "--against", "photos", "-j", 1).status == 0
+    assert cli("info", "-r", "out").status == 0
+    assert cli("decode", "-r", "out", "-o", "back", "-j", 1).status == 0
+
+
+def test_archive_may_be_a_folder_among_its_originals(cli, archive):
+    os.rename("out", "photos/out")
+    result = cli("verify", "-r", "photos/out", "--against", "photos", "--strict", "-j", 1)
+    assert result.is_one_line(0, "4 files")
 
 
 def test_archive_may_lie_among_its_originals(cli, library):

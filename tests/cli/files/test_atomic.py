@@ -49,7 +49,7 @@ def test_output_that_appears_meanwhile_is_not_replaced(
 ):
     original = picture("a.jpg")
     monkeypatch.setattr(os, "fsync", lambda _: Path("a.jpg.srj").write_bytes(b"a rival's"))
-    assert cli("encode", "a.jpg", "--rm").is_one_line(1, "exists")
+    assert cli("encode", "a.jpg", "--rm").is_one_line(1, "kept", "existing")
     assert files() == {"a.jpg": original, "a.jpg.srj": b"a rival's"}
 
 
