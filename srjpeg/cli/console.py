@@ -126,6 +126,17 @@ def size(count: int) -> str:
     return plural(count, "byte")
 
 
+def sizes(before: int, after: int) -> str:
+    change = f"{size(before)} -> {size(after)}"
+    return f"{change}, {1 - after / before:.1%} saved" if after < before else change
+
+
+def clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

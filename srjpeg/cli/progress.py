@@ -50,14 +50,8 @@ class Progress:
         if self._total > 1:
             parts.append(f"{self._done:,}/{self._total:,} {self._unit}")
         if share > 0 and elapsed >= ESTIMATE_AFTER_SECONDS:
-            parts.append(f"{_clock(elapsed * (1 - share) / share)} left")
+            parts.append(f"{console.clock(elapsed * (1 - share) / share)} left")
         return "  ".join(parts)
-
-
-def _clock(seconds: float) -> str:
-    minutes, seconds = divmod(round(seconds), 60)
-    hours, minutes = divmod(minutes, 60)
-    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
 
 
 def _columns() -> int:

@@ -47,7 +47,7 @@ class Report:
             parts.append(f"{unfinished:,} not done")
         clauses = [f"{console.plural(tasks + passed_over, 'file')}: {', '.join(parts)}"]
         if self._after:
-            clauses.append(_sizes(self._before, self._after))
+            clauses.append(console.sizes(self._before, self._after))
         elif self._before:
             clauses.append(f"{console.size(self._before)} verified")
         if self._removed:
@@ -74,13 +74,8 @@ def _success(task: Task, outcome: Outcome) -> str:
     if outcome.kind == "copy":
         return f"copied to {task.output}"
     output = "stdout" if task.output == STANDARD_STREAM else task.output
-    sizes = _sizes(outcome.input_bytes or 0, outcome.output_bytes or 0)
+    sizes = console.sizes(outcome.input_bytes or 0, outcome.output_bytes or 0)
     return f"wrote {output}, {_verdict(outcome)}; {sizes}{deleted}"
-
-
-def _sizes(before: int, after: int) -> str:
-    sizes = f"{console.size(before)} -> {console.size(after)}"
-    return f"{sizes}, {1 - after / before:.1%} saved" if after < before else sizes
 
 
 def _record(task: Task, outcome: Outcome) -> dict[str, object]:

@@ -116,9 +116,14 @@ def _colour(text: str) -> tuple[int, int, int]:
     "--lossless", is_flag=True, help="Fail any input that would not come back byte for byte."
 )
 @click.option("--no-verify", is_flag=True, help="Don't check each file by decoding it.")
+@click.option(
+    "--dry-run", is_flag=True, help="Write nothing; estimate the size and the time from a sample."
+)
 @flags.destination
 @flags.batch
-def encode(paths: tuple[str, ...], destination: Destination, batch: Batch, **coding: Any) -> None:
+def encode(
+    paths: tuple[str, ...], dry_run: bool, destination: Destination, batch: Batch, **coding: Any
+) -> None:
     """Encode each INPUT to INPUT.srj. - is stdin or stdout.
 
     A JPEG is repacked, and decodes to the identical bytes. Any other image, and a JPEG with -q,
@@ -145,12 +150,18 @@ def encode(paths: tuple[str, ...], destination: Destination, batch: Batch, **cod
         return False
 
     work = Encoding(destination.remove, settings)
-    inputs = destination.plan(work, paths, output, batch, wanted)
+    inputs = destination.plan(work, paths, output, batch, wanted, dry=dry_run)
     if len(paths) == 2 and not os.path.lexists(paths[1]) and not destination.output_dir:
         last = next(task for task in reversed(inputs.tasks) if task.input == paths[1])
         if last.outcome and last.outcome.error:
             last.fail("no such file or directory; as an output, it needs .srj or -o")
-    destination.run(work, inputs, batch)
+    if dry_run:
+        from srjpeg.cli.batch import estimate, probe
+
+        alone = replace(settings, resources=Resources(1, batch.max_pixels))
+        estimate.dry_run(work, inputs.tasks, batch, lambda path: probe.measure(path, alone))
+    else:
+        destination.run(work, inputs, batch)
 
 
 def _options(

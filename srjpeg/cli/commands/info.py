@@ -1,10 +1,12 @@
 """`srjpeg info`."""
 
+import os
 from dataclasses import asdict
 
 import click
 
-from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL
+import srjpeg
+from srjpeg.base import options
 from srjpeg.cli import console
 from srjpeg.cli.batch.inputs import Walk, is_srj_file
 from srjpeg.cli.batch.task import Task
@@ -13,7 +15,12 @@ from srjpeg.cli.files import source
 from srjpeg.container import Header
 from srjpeg.errors import SrjpegError
 
-MODELS: dict[int | None, str] = {DEFAULT_MODEL: "default", BEST_MODEL: "best"}
+MODELS: dict[int | None, str] = {
+    options.DEFAULT_MODEL: "default",
+    options.BEST_MODEL: "best",
+    options.FAST_MODEL: "fast",
+    options.TUNED_MODEL: "tuned",
+}
 KINDS = {
     "image": "image (encoded from pixels, lossy)",
     "jpeg": "jpeg (repacked, lossless)",
@@ -24,46 +31,83 @@ KINDS = {
 @click.command(short_help="Show what a file's header says, without decoding.")
 @flags.files("FILE.srj...")
 @flags.recursive
+@click.option("-l", "--list", "as_list", is_flag=True, help="Print a line a file, and a total.")
 @flags.json
-def info(paths: tuple[str, ...], recursive: bool, json: bool) -> None:
+def info(paths: tuple[str, ...], recursive: bool, as_list: bool, json: bool) -> None:
     """Show what the header of each FILE.srj says. Only verify checks the rest of a file."""
     tasks = Walk(is_srj_file, recursive=recursive).gather(paths).tasks
-    shown = sum(_show(task, json=json) for task in tasks)
+    if as_list := as_list and not json:
+        console.print_line(_row("bytes", "original", "ratio", "kind", "picture", "parity", "name"))
+    shown = size = original = 0
+    for task in tasks:
+        if header := _read(task, brief=as_list, json=json):
+            shown, size = shown + 1, size + header.file_bytes
+            original += header.original_bytes
+            _show(task.input, header, as_list=as_list, json=json)
+    if as_list:
+        total = f"total of {console.plural(shown, 'file')}"
+        console.print_line(_row(size, original, _ratio(size, original), "", "", "", total))
     raise click.exceptions.Exit(0 if shown == len(tasks) else 1)
 
 
-def _show(task: Task, *, json: bool) -> bool:
+def _read(task: Task, *, brief: bool, json: bool) -> Header | None:
     try:
         if task.outcome:
             raise SrjpegError(task.outcome.error)
-        header = source.header(task.input)
+        if brief:
+            return source.header(task.input)
+        is_file = task.input != source.STANDARD_STREAM and os.path.isfile(task.input)
+        return srjpeg.info(task.input if is_file else source.read(task.input).data)
     except Exception as error:
         console.report(task.input, console.cause(error))
         if json:
             console.print_json({"input": task.input, "kind": None, "error": console.cause(error)})
-        return False
+        return None
+
+
+def _show(path: str, header: Header, *, as_list: bool, json: bool) -> None:
     if json:
-        console.print_json({"input": task.input, **asdict(header), "error": None})
+        console.print_json({"input": path, **asdict(header), "error": None})
+    elif as_list:
+        sizes = header.file_bytes, header.original_bytes
+        picture = f"{header.width}x{header.height}" if header.width else "-"
+        parity = f"{header.parity:g}%" if header.parity else "-"
+        console.print_line(_row(*sizes, _ratio(*sizes), header.kind, picture, parity, path))
     else:
-        console.print_line(task.input)
+        console.print_line(path)
         for label, text in _describe(header).items():
-            console.print_line(f"  {label:8} {text}")
-    return True
+            if text:
+                console.print_line(f"  {label:8} {text}")
 
 
-def _describe(header: Header) -> dict[str, str]:
-    lines = {"kind": KINDS[header.kind]}
-    if header.reason:
-        lines["reason"] = console.with_flags(header.reason)
-    if header.width and header.height:
-        lines["picture"] = _picture(header)
-    if header.signs:
-        model = MODELS.get(header.model, "a newer")
-        solver = f" ({header.cascades} x {header.iterations} iterations)" if header.cascades else ""
-        lines["coding"] = f"{header.signs} signs{solver}, {model} model"
-    lines["size"] = _size(header)
-    lines["format"] = str(header.format_version)
-    return lines
+def _row(*cells: object) -> str:
+    return "{:>13} {:>13} {:>6}  {:<6}  {:<11} {:>6}  {}".format(*cells)
+
+
+def _ratio(size: int, original: int) -> str:
+    return f"{size / original:.3f}" if original else "-"
+
+
+def _describe(header: Header) -> dict[str, str | None]:
+    return {
+        "kind": KINDS[header.kind],
+        "reason": header.reason and console.with_flags(header.reason),
+        "picture": _picture(header) if header.width and header.height else None,
+        "camera": header.camera,
+        "captured": header.captured,
+        "coding": None if header.model is None else _coding(header),
+        "tuned": "yes" if header.tuned else None,
+        "alpha": "kept exactly" if header.alpha else None,
+        "parity": f"{header.parity:g}%" if header.parity else None,
+        "size": _size(header),
+        "format": str(header.format_version),
+    }
+
+
+def _coding(header: Header) -> str:
+    model = f"{MODELS.get(header.model, 'a newer')} model"
+    solver = f" ({header.cascades} x {header.iterations} iterations)" if header.cascades else ""
+    return f"{header.signs} signs{solver}, {model}" if header.signs else model
 
 
 def _picture(header: Header) -> str:

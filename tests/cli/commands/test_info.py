@@ -29,6 +29,13 @@ def test_text_says_which_way_a_file_went_and_why(cli, archive):
     assert all(word in text for word in ("lossy", "40x24", "repacked", "stored", reason))
 
 
+def test_list_gives_a_line_a_file_and_a_total(cli, archive, files):
+    heading, *rows, total = cli("info", "--list", "-r", "out").out.decode().splitlines()
+    sizes = {f"out/{name}": len(data) for name, data in files("out").items()}
+    assert {row.split()[-1]: int(row.split()[0]) for row in rows} == sizes
+    assert "ratio" in heading and int(total.split()[0]) == sum(sizes.values())
+
+
 def test_header_is_read_from_stdin(cli, archive):
     data = Path("out/jpeg.jpg.srj").read_bytes()
     assert cli("info", "-", "--json", stdin=data).records[0]["width"] == 56
