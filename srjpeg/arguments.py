@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import io
 import operator
 import os
 import sys
-from typing import IO, TYPE_CHECKING, Any, TypeAlias, cast
+from typing import IO, TYPE_CHECKING, Any, BinaryIO, TypeAlias, cast
 
 from srjpeg.base.options import (
     BEST_MODEL,
     DEFAULT_MODEL,
+    FAST_MODEL,
     SIGN_METHODS,
     SUBSAMPLINGS,
     Coding,
@@ -46,11 +48,22 @@ def colour(value: tuple[int, int, int]) -> tuple[int, int, int]:
     return red, green, blue
 
 
-def coding(signs: str, cascades: int, iterations: int, best: bool) -> Coding:
+def parity(percent: float) -> float | None:
+    if isinstance(percent, bool) or not hasattr(percent, "__float__"):
+        raise TypeError(f"parity must be a number, not {percent!r}")
+    if percent and not 0.1 <= percent <= 100:
+        raise ValueError(f"parity must be from 0.1 to 100 percent, not {percent}")
+    return float(percent) or None
+
+
+def coding(signs: str | None, cascades: int, iterations: int, best: bool, fast: bool) -> Coding:
     cascades, iterations = integer("cascades", cascades, 1), integer("iterations", iterations, 1)
-    model = BEST_MODEL if best else DEFAULT_MODEL
+    if best and fast:
+        raise ValueError("`fast` cannot be used with `best`")
+    model = BEST_MODEL if best else FAST_MODEL if fast else DEFAULT_MODEL
+    method = None if signs is None else _choice("signs", signs, SIGN_METHODS)
     try:
-        return Coding(model, _choice("signs", signs, SIGN_METHODS), cascades, iterations)
+        return Coding(model, method, cascades, iterations)
     except TooLargeError as error:
         raise ValueError(f"cascades times iterations gives {error}") from None
 
@@ -80,13 +93,11 @@ def contents(source: File) -> bytes:
     return bytes(data)
 
 
-def head_and_length(source: File, size: int) -> tuple[bytes, int]:
-    """The first `size` bytes, and how many there are in all."""
+def seekable(source: File) -> BinaryIO:
+    """A file of its own, which the caller closes. One on disk is not read ahead."""
     if isinstance(source, str | os.PathLike) and os.path.isfile(source):
-        with open(source, "rb") as file:
-            return file.read(size), os.fstat(file.fileno()).st_size
-    data = contents(source)
-    return data[:size], len(data)
+        return open(source, "rb")
+    return io.BytesIO(contents(source))
 
 
 def _choice(name: str, value: str, choices: tuple[str, ...]) -> str:

@@ -1,6 +1,6 @@
 """Encoding and decoding, each the other's inverse.
 
-    image --pixels.read--> JPEG --jpeg.split--> recipe, literals, pictures
+    image --lossy.convert--> JPEG --jpeg.split--> recipe, literals, pictures
     pictures --tiling.encode--> tiles;  all of these --container.write--> .srj
 
 An image is first made a standard JPEG, so that from there on every source takes the same path.
@@ -16,17 +16,28 @@ from srjpeg.base import sniff
 from srjpeg.base.bytestream import Buffer, Stream
 from srjpeg.base.coefficients import Coefficients, Layout
 from srjpeg.base.header import Header, Reason
-from srjpeg.base.options import DEFAULT_MAX_PIXELS, Options, Resources
-from srjpeg.errors import DamagedError, TooLargeError, UnsupportedError, VerificationError
+from srjpeg.base.options import DEFAULT_MAX_PIXELS, DEFAULT_MODEL, TUNED_MODEL, Options, Resources
+from srjpeg.errors import (
+    DamagedError,
+    RepairableError,
+    TooLargeError,
+    UnsupportedError,
+    VerificationError,
+)
 from srjpeg.formats import tiling
 from srjpeg.formats.contents import Contents, digest
+from srjpeg.jpeg.outline import Outline
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
     from PIL import Image
 
+    from srjpeg.lossy import Converted
+
 Source: TypeAlias = "bytes | Image.Image | NDArray[Any]"
 
+# Deriving optimal Huffman tables saves some hundred bytes, and takes a pass over all blocks.
+_MOST_BYTES_TO_DERIVE_TABLES = 512 << 10
 _SUBSAMPLINGS: dict[tuple[float, float], str] = {
     (2, 2): "420",
     (2, 1): "422",
@@ -49,7 +60,7 @@ class Decoded:
     header: Header
     jpeg: bytes
     coefficients: Coefficients | None = None
-    """The main picture, unless the JPEG is stored. Rendering takes it away, to free its memory."""
+    """The main picture, if it is modelled and complete. Rendering takes it, to free its memory."""
     alpha: "NDArray[Any] | None" = None
     notices: tuple[str, ...] = ()
     missing: str | None = None
@@ -57,15 +68,23 @@ class Decoded:
 
 
 def encode(source: Source, options: Options) -> Encoded:
-    if isinstance(source, bytes) and sniff.is_jpeg(source):
-        if options.quality is None:
-            return _repack(source, options)
-        encoded = _encode_image(source, options)
-        notice = f"re-encoded at quality {options.quality}, which loses quality; omit -q to keep it"
-        return replace(encoded, notices=(notice, *encoded.notices))
-    if options.lossless:
-        raise UnsupportedError("not a JPEG, so it would not come back byte for byte")
-    return _encode_image(source, options)
+    if not (isinstance(source, bytes) and sniff.is_jpeg(source)):
+        if options.lossless:
+            raise UnsupportedError("not a JPEG, so it would not come back byte for byte")
+        return _encode_image(source, options)[0]
+    lossy = [name for name in ("strip", "subsampling", "tune") if getattr(options, name)]
+    if lossy and not options.reencodes_jpegs:
+        raise UnsupportedError(
+            f"`{lossy[0]}` cannot apply to a JPEG kept byte for byte; add `quality`"
+        )
+    if options.quality is None and not lossy:
+        repacked = _repack(source, options)
+        if options.max_bytes is None or len(repacked.data) <= options.max_bytes:
+            return repacked
+    encoded, quality = _encode_image(source, options)
+    asked = "`quality`" if options.quality else "`max_bytes`"
+    notice = f"re-encoded at quality {quality}, which loses quality; omit {asked} to keep it"
+    return replace(encoded, notices=(notice, *encoded.notices))
 
 
 def decode(data: bytes, resources: Resources) -> bytes:
@@ -73,9 +92,20 @@ def decode(data: bytes, resources: Resources) -> bytes:
     return decode_all(data, resources).jpeg
 
 
-def decode_all(data: bytes, resources: Resources) -> Decoded:
-    """The JPEG and its coefficients. This is `_model` backwards."""
-    contents = container.read(data, resources.max_pixels)
+def decode_all(data: bytes, resources: Resources, *, mend: bool = True) -> Decoded:
+    """The JPEG and all that goes with it. Without `mend`, damage fails even if parity covers it."""
+    contents, sound = container.read_mending(data, resources.max_pixels)
+    decoded = unpack(contents, resources)
+    if sound is data:
+        return decoded
+    if not mend:
+        raise RepairableError("damaged, but it can be repaired from its parity: run srjpeg repair")
+    notice = "damaged, but decoded exactly from its parity; srjpeg repair mends the file"
+    return replace(decoded, notices=(notice,))
+
+
+def unpack(contents: Contents, resources: Resources) -> Decoded:
+    """This is `_pack` backwards."""
     header, pictures = contents.header, []
     if contents.pictures:
         pictures = tiling.decode(contents.pictures, container.tile_coder(header), resources)
@@ -88,9 +118,27 @@ def decode_all(data: bytes, resources: Resources) -> Decoded:
 
     _join(contents, pictures, append)
     original = out.getvalue()
-    if len(original) != header.original_bytes or digest(original) != contents.digest:
+    if (len(original), digest(original, contents.alpha)) != (
+        header.original_bytes,
+        contents.digest,
+    ):
         raise DamagedError("damaged: what it decodes to does not have the original's hash")
-    return Decoded(header, original, pictures[0] if pictures else None)
+    main = complete(pictures[0], contents.recipe) if contents.recipe else None
+    return Decoded(header, original, main, alpha(contents))
+
+
+def complete(picture: Coefficients, recipe: jpeg.Recipe) -> Coefficients | None:
+    """The picture, unless its JPEG ended before the last row or the last bit."""
+    outline = Outline.of(recipe)
+    return picture if outline.has_all_bits and picture.layout == outline.layout() else None
+
+
+def alpha(contents: Contents) -> "NDArray[Any] | None":
+    if not contents.header.alpha:
+        return None
+    from srjpeg.formats.v2.alpha import decode
+
+    return decode(contents.alpha, contents.header.width or 0, contents.header.height or 0)
 
 
 def store(data: bytes, options: Options) -> Encoded:
@@ -104,24 +152,26 @@ def is_of(data: bytes, original: bytes) -> bool:
     return (contents.header.original_bytes, contents.digest) == (len(original), digest(original))
 
 
-def _encode_image(source: Source, options: Options) -> Encoded:
-    from srjpeg import pixels
+def _encode_image(source: Source, options: Options) -> tuple[Encoded, int]:
+    """The file, and the quality that it was given."""
+    from srjpeg import lossy
 
-    picture = pixels.read(source, options)
-    standard, notices = jpeg.standard_jpeg(picture.coefficients, picture.segments), picture.notices
-    del picture  # there is no room for two copies of the coefficients
     try:
-        return Encoded(_model(standard, "image", options), "image", notices)
+        if options.max_bytes is not None:
+            trial = replace(options, verify=False)
+            quality = lossy.highest_quality(
+                source, trial, lambda image: len(_pack(image.jpeg, trial, image))
+            )
+            options = replace(options, quality=quality)
+        image = lossy.convert(source, options)
+        return Encoded(_pack(image.jpeg, options, image), "image", image.notices), image.quality
     except jpeg.CannotModel as error:
         raise TooLargeError(f"cannot be encoded: {error.reason}") from error
 
 
 def _repack(original: bytes, options: Options) -> Encoded:
-    for flag, is_given in (("--strip", options.strip), ("--subsampling", options.subsampling)):
-        if is_given:
-            raise UnsupportedError(f"{flag} cannot apply to a JPEG kept byte for byte; add -q")
     try:
-        data = _model(original, "jpeg", options)
+        data = _pack(original, options)
     except jpeg.CannotModel as error:
         return _store(original, error.reason, error.size, options)
     except VerificationError:  # a fault of srjpeg's or of the machine must not cost the photo
@@ -135,33 +185,39 @@ def _repack(original: bytes, options: Options) -> Encoded:
     return Encoded(data, "jpeg")
 
 
-def _model(original: bytes, kind: str, options: Options) -> bytes:
-    split = jpeg.split(original, options.resources.max_pixels)
-    recipe, layout, coding = split.recipe, split.pictures[0].layout, options.coding
+def _pack(original: bytes, options: Options, image: "Converted | None" = None) -> bytes:
+    """A JPEG as a .srj file. `image` is what the JPEG was made from, if srjpeg made it."""
+    coding, coded_alpha = options.coding, image.alpha if image else b""
+    derive_tables = coding.signs is not None or len(original) < _MOST_BYTES_TO_DERIVE_TABLES
+    split = jpeg.split(original, options.resources.max_pixels, derive_tables)
+    recipe, layout = split.recipe, split.pictures[0].layout
     size = jpeg.Size(recipe.width, recipe.height, len(layout.components))
     header = replace(
-        _header(kind, original, size),
+        _header("image" if image else "jpeg", original, size, options),
         subsampling=_subsampling(layout),
         quality=recipe.quality or None,
         model=coding.model,
         signs=coding.signs or "learned",
         cascades=coding.cascades,
         iterations=coding.iterations,
+        alpha=bool(coded_alpha),
     )
+    if image and options.tune:
+        header = _tuned(header, image.quality)
     coder = container.tile_coder(header)
     coded = tiling.encode(split.pictures, coder, options.resources, verify=options.verify)
-    data = container.write(Contents(header, digest(original), recipe, split.literals, coded))
+    hashed = digest(original, coded_alpha)
+    contents = Contents(header, hashed, recipe, split.literals, coded, coded_alpha)
     try:
-        _verify(data, original, coded, split.pictures, options)
+        return _write_and_check(contents, original, split.pictures, options)
     except TooLargeError as error:  # the reader alone checks the format's limits
         raise jpeg.CannotModel(Reason.STRUCTURE, size) from error
-    return data
 
 
 def _store(original: bytes, reason: Reason, size: jpeg.Size, options: Options) -> Encoded:
-    header = replace(_header("stored", original, size), reason=reason)
-    data = container.write(Contents(header, digest(original), None, [original]))
-    _verify(data, original, (), (), options)
+    header = replace(_header("stored", original, size, options), reason=reason)
+    contents = Contents(header, digest(original), None, [original])
+    data = _write_and_check(contents, original, (), options)
     return Encoded(data, "stored", (f"stored without modelling: {reason}",))
 
 
@@ -176,18 +232,14 @@ def _join(
             sink(part)
 
 
-def _verify(
-    data: bytes,
-    original: bytes,
-    coded: Sequence[tiling.CodedPicture],
-    pictures: Sequence[Coefficients],
-    options: Options,
-) -> None:
-    """Decode a new file, but for its tiles, which were checked as they were coded.
+def _write_and_check(
+    contents: Contents, original: bytes, pictures: Sequence[Coefficients], options: Options
+) -> bytes:
+    """A new file is decoded, but for its tiles and alpha, which were checked as they were coded.
 
     The JPEG is compared with the original piece by piece, so that no copy of it is made.
     """
-    position = 0
+    data, position = container.write(contents), 0
 
     def compare(part: Buffer) -> None:
         nonlocal position
@@ -196,20 +248,41 @@ def _verify(
         position += len(part)
 
     try:
-        contents = container.read(data, options.resources.max_pixels)
-        _join(contents, pictures, compare)
+        found = container.read(data, options.resources.max_pixels)
+        _join(found, pictures, compare)
     except DamagedError as error:
         raise VerificationError from error
-    is_whole = position == contents.header.original_bytes == len(original)
-    if not is_whole or list(contents.pictures) != list(coded):
+    is_whole = position == found.header.original_bytes == len(original)
+    if not is_whole or _coded_parts(found) != _coded_parts(contents):
         raise VerificationError
+    return data
 
 
-def _header(kind: str, original: bytes, size: jpeg.Size) -> Header:
-    width, height, components = size
+def _coded_parts(contents: Contents) -> list[object]:
+    streams = (stream for picture in contents.pictures for tile in picture.tiles for stream in tile)
+    layouts = [picture.layout for picture in contents.pictures]
+    return [layouts, *map(bytes, (contents.digest, contents.alpha, *streams))]
+
+
+def _header(kind: str, original: bytes, size: jpeg.Size, options: Options) -> Header:
     return Header(
-        kind=kind, width=width, height=height, components=components, original_bytes=len(original)
+        kind=kind,
+        width=size.width,
+        height=size.height,
+        components=size.components,
+        original_bytes=len(original),
+        format_version=1 if options.coding.signs else 2,
+        parity=options.parity,
     )
+
+
+def _tuned(header: Header, quality: int) -> Header:
+    model = header.model
+    if model == DEFAULT_MODEL and TUNED_MODEL in container.models(header.format_version):
+        model = TUNED_MODEL
+    # A table that happens to be libjpeg's needs its own quality in the header.
+    quality = header.quality or quality
+    return replace(header, tuned=True, restoration=1, model=model, quality=quality)
 
 
 def _subsampling(layout: Layout) -> str | None:

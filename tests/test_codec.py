@@ -125,7 +125,7 @@ def test_a_jpeg_past_a_limit_on_its_structure_is_stored(limit, value, photo, mon
 
 @pytest.mark.parametrize("option", [{"strip": True}, {"subsampling": "444"}], ids=str)
 def test_lossy_options_on_a_lossless_jpeg_are_an_error(option, photo):
-    with pytest.raises(UnsupportedError, match="add -q"):
+    with pytest.raises(UnsupportedError, match="add `quality`"):
         codec.encode(saved(photo), Options(**option))
 
 

@@ -14,14 +14,17 @@ FUNCTIONS = {
     "encode": (
         "source",
         {
-            **{"quality": None, "subsampling": None, "signs": "learned", "best": False},
+            **{"quality": None, "subsampling": None, "signs": None, "best": False},
+            **{"tune": False, "max_bytes": None, "keep_alpha": False, "fast": False},
+            **{"parity": None, "lossless": False},
             **{"cascades": 3, "iterations": 200, "verify": True, "strip": False},
             **{"background": (255, 255, 255), "frame": None, **LIMITS},
         },
     ),
-    "decode": ("data", LIMITS),
+    "decode": ("data", {"restore": None, **LIMITS}),
     "decode_jpeg": ("data", LIMITS),
     "info": ("data", {}),
+    "thumbnail": ("data, size=256", LIMITS),
 }
 ERRORS = ["DamagedError", "TooLargeError", "UnsupportedError", "VerificationError"]
 HEADER = """kind width height components subsampling quality signs cascades iterations model reason
@@ -51,10 +54,10 @@ def test_the_public_names():
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_function_keeps_its_arguments_and_defaults(name):
-    first, *others = inspect.signature(getattr(srjpeg, name)).parameters.values()
-    keywords = {p.name: p.default for p in others if p.kind is p.KEYWORD_ONLY}
-    assert (first.name, keywords) == FUNCTIONS[name]
-    assert len(keywords) == len(others)
+    parameters = inspect.signature(getattr(srjpeg, name)).parameters.values()
+    keywords = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+    positional = [str(p.replace(annotation=p.empty)) for p in parameters if p.name not in keywords]
+    assert (", ".join(positional), keywords) == FUNCTIONS[name]
 
 
 def test_errors_keep_their_bases():

@@ -60,6 +60,13 @@ class Reader:
         return bytes(self.take(self.varint()))
 
 
+class ForgivingReader(Reader):
+    """Takes what there is of bytes that were cut short."""
+
+    def take(self, size: int) -> memoryview:
+        return super().take(min(size, self.remaining))
+
+
 class Stream:
     """Reads forward through a series of buffers, each fetched only when it is needed."""
 

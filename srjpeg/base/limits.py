@@ -19,6 +19,8 @@ MAX_UNPACKED_BYTES = 256 << 20
 MAX_CHUNK_BYTES = 4 << 20
 """What one compressed chunk expands to."""
 MAX_CHUNKS = 16_384
+MAX_SECTIONS = 16_384
+"""In a file of format 2: two for each tile, and up to three more."""
 
 
 def check(amount: int, limit: int, what: str) -> None:
@@ -35,4 +37,4 @@ def check_pixels(pixels: int, max_pixels: int) -> None:
         )
     else:
         excess = f"{pixels:,} pixels is over the limit of {max_pixels:,}"
-    raise TooLargeError(f"{excess}; raise it with --max-pixels")
+    raise TooLargeError(f"{excess}; raise it with `max_pixels`")

@@ -22,7 +22,7 @@ class Coding:
     """How coefficients become bytes. A file stores this; cascades and iterations are fienup's."""
 
     model: int = DEFAULT_MODEL
-    signs: str | None = "learned"
+    signs: str | None = None
     """One of SIGN_METHODS for format 1, or None for format 2."""
     cascades: int = 3
     iterations: int = 200

@@ -3,18 +3,18 @@
 import lzma
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
 
-import numpy as np
-
 from srjpeg.base import limits
 from srjpeg.base.bytestream import Buffer, Reader, Stream, varints
-from srjpeg.errors import DamagedError
+from srjpeg.errors import DamagedError, SrjpegError
 from srjpeg.formats.dictionary import DICTIONARY
 
 _WINDOW_BYTES = 64 << 10
 _THOROUGH_BYTES = 256 << 10
+_SALVAGE_STEP = 32
 _LEAST_GAIN = 16  # pays for the header of the raw chunk that may have to follow
 _LZMA_FLOOR = 128  # LZMA's own framing rules it out where deflate gets below this
 _LZMA_TUNINGS = ({"lc": 1, "pb": 0}, {"lc": 0, "lp": 1, "pb": 1})  # text and bytes; 16-bit tables
@@ -61,11 +61,7 @@ def unpack(chunk: Chunk) -> Buffer:
     packed = chunk.parts[0] if len(chunk.parts) == 1 else b"".join(chunk.parts)
     if chunk.method is Method.RAW:
         return packed
-    decompressor = (
-        zlib.decompressobj(-zlib.MAX_WBITS, DICTIONARY)
-        if chunk.method is Method.DEFLATE
-        else lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[_lzma_filter(chunk.size)])
-    )
+    decompressor = _decompressor(chunk)
     try:
         data = decompressor.decompress(packed, chunk.size + 1)
     except (zlib.error, lzma.LZMAError) as error:
@@ -85,21 +81,62 @@ def write_chunks(chunks: Sequence[Chunk]) -> Iterator[Buffer]:
 
 def read_chunks(reader: Reader) -> list[Chunk]:
     """The mirror of `write_chunks`. It checks the limits, and unpacks nothing."""
-    chunks: list[Chunk] = []
-    unpacked, is_last = 0, False
+    return list(within_limits(each_chunk(reader)))
+
+
+def each_chunk(reader: Reader) -> Iterator[Chunk]:
+    is_last = False
     while not is_last:
         head = reader.varint()
         if head & 3 > max(Method):
             raise DamagedError("damaged: a chunk names no method of compression")
         size, is_last, method = head >> 3, bool(head & 4), Method(head & 3)
-        if method is not Method.RAW:
-            unpacked += size
-            limits.check(size, limits.MAX_CHUNK_BYTES, "bytes in one compressed chunk")
+        yield Chunk(method, size, [reader.take(size if method is Method.RAW else reader.varint())])
+
+
+def within_limits(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    unpacked = 0
+    for count, chunk in enumerate(chunks, 1):
+        if chunk.method is not Method.RAW:
+            unpacked += chunk.size
+            limits.check(chunk.size, limits.MAX_CHUNK_BYTES, "bytes in one compressed chunk")
             limits.check(unpacked, limits.MAX_UNPACKED_BYTES, "bytes of unpacked metadata")
-        packed = reader.take(size if method is Method.RAW else reader.varint())
-        chunks.append(Chunk(method, size, [packed]))
-        limits.check(len(chunks), limits.MAX_CHUNKS, "chunks")
-    return chunks
+        limits.check(count, limits.MAX_CHUNKS, "chunks")
+        yield chunk
+
+
+def salvage(chunks: Iterable[Chunk]) -> tuple[list[Buffer], bool]:
+    """Unpack as far as the framing holds, with zeros for what is lost. True if any damage shows."""
+    unpacked: list[Buffer] = []
+    is_damaged = False
+    try:
+        for chunk in within_limits(chunks):
+            try:
+                unpacked.append(unpack(chunk))
+            except DamagedError:
+                unpacked.append(_up_to_the_damage(chunk).ljust(chunk.size, b"\0"))
+                is_damaged = True
+    except SrjpegError:
+        is_damaged = True
+    return unpacked, is_damaged
+
+
+def _up_to_the_damage(chunk: Chunk) -> bytes:
+    """A decompressor that fails drops the output of that call, so it is fed a little at a time."""
+    (packed,), decompressor, out = chunk.parts, _decompressor(chunk), bytearray()
+    with suppress(zlib.error, lzma.LZMAError):
+        for start in range(0, len(packed), _SALVAGE_STEP):
+            if len(out) == chunk.size or decompressor.eof:
+                break
+            step = packed[start : start + _SALVAGE_STEP]
+            out += decompressor.decompress(step, chunk.size - len(out))
+    return bytes(out)
+
+
+def _decompressor(chunk: Chunk) -> "zlib._Decompress | lzma.LZMADecompressor":
+    if chunk.method is Method.DEFLATE:
+        return zlib.decompressobj(-zlib.MAX_WBITS, DICTIONARY)
+    return lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[_lzma_filter(chunk.size)])
 
 
 def _regions(buffers: Sequence[Buffer]) -> Iterator[tuple[bool, list[Buffer]]]:
@@ -124,6 +161,8 @@ def _regions(buffers: Sequence[Buffer]) -> Iterator[tuple[bool, list[Buffer]]]:
 
 def _is_uneven(window: Iterable[Buffer]) -> bool:
     """Whether two of its bytes agree a tenth more often than those of noise, or of video, do."""
+    import numpy as np  # reading chunks must not need it
+
     counts = np.bincount(np.frombuffer(b"".join(window), np.uint8))
     return 10 * 256 * int(counts @ counts) > 11 * int(counts.sum()) ** 2
 

@@ -6,10 +6,14 @@ from dataclasses import dataclass
 
 from srjpeg.base.bytestream import Buffer
 from srjpeg.base.header import Header
+from srjpeg.formats.checksums import DIGEST_BYTES
 from srjpeg.formats.tiling import CodedPicture
 from srjpeg.jpeg import Recipe
 
-DIGEST_BYTES = 6
+Place = str | tuple[int, int, int]
+"""A part of a file: "metadata", "trailer", "alpha", or a stream's picture, tile and index."""
+Damage = frozenset[Place]
+"""The parts that are known to be damaged."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from srjpeg.base.bytestream import Reader, varints
+from srjpeg.base.bytestream import Buffer, Reader, varints
 from srjpeg.base.header import HEADER_BYTES, KINDS, MAGIC, REASONS, SUBSAMPLINGS, Header
 from srjpeg.errors import DamagedError
 
@@ -22,9 +22,7 @@ class Fields(NamedTuple):
 
 
 def write(header: Header, method: int) -> bytes:
-    """`method` is the format's number for the coding. A stored file has its reason there."""
-    if header.kind == "stored":
-        method = REASONS.index(header.reason or "")
+    """`method` is the format's number for the coding, or for the reason why a JPEG is stored."""
     return varints(
         KINDS.index(header.kind) + 4 * method,
         header.width or 0,
@@ -35,15 +33,19 @@ def write(header: Header, method: int) -> bytes:
     )
 
 
+def reason_number(header: Header) -> int:
+    return REASONS.index(header.reason or "")
+
+
 def read(reader: Reader) -> Fields:
     return Fields(*divmod(reader.varint(), 4), *(reader.varint() for _ in range(5)))
 
 
-def interpret(fields: Fields, version: int, file_bytes: int) -> Header:
-    """The inverse of `write`, but for the coding."""
+def interpret(fields: Fields, version: int, reason_number: int) -> Header:
+    """The inverse of `write`, but for the coding and the file's size."""
     if fields.kind >= len(KINDS) or max(fields.width, fields.height) >> 16 or fields.quality > 100:
         raise DamagedError("damaged: the header holds an impossible value")
-    reason = REASONS[fields.method] if fields.method < len(REASONS) else "unknown"
+    reason = REASONS[reason_number] if reason_number < len(REASONS) else "unknown"
     return Header(
         kind=KINDS[fields.kind],
         width=fields.width or None,
@@ -53,13 +55,12 @@ def interpret(fields: Fields, version: int, file_bytes: int) -> Header:
         quality=fields.quality or None,
         reason=reason if KINDS[fields.kind] == "stored" else None,
         original_bytes=fields.original_bytes,
-        file_bytes=file_bytes,
         format_version=version,
     )
 
 
 @contextmanager
-def reading(data: bytes) -> Iterator[Reader]:
+def reading(data: Buffer) -> Iterator[Reader]:
     """A reader past the signature. Running out of `data` within it means a file cut short."""
     reader = Reader(data[:HEADER_BYTES], "the header")
     try:

@@ -7,6 +7,7 @@ from itertools import islice, pairwise
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srjpeg.base import threads
 from srjpeg.base.bytestream import Buffer
@@ -40,7 +41,7 @@ class Coder(Protocol):
     def encode(self, tile: Tile, progress: Progress) -> Streams: ...
 
     def decode(self, streams: Streams, tile: Tile, progress: Progress) -> None:
-        """Fill the tile's planes, whatever they held."""
+        """Fill the tile's planes, which hold zeros."""
 
 
 def rows_of_tiles(layout: Layout) -> list[range]:
@@ -91,6 +92,21 @@ def decode(coded: Sequence[CodedPicture], coder: Coder, resources: Resources) ->
     return pictures
 
 
+def decode_dc(coded: CodedPicture, coder: Coder, resources: Resources) -> list[NDArray[np.int16]]:
+    """Each component's DC, from the first stream of each tile of format 2."""
+    layout = coded.layout
+
+    def decode_tile(streams: Streams, rows: range, progress: Progress) -> list[NDArray[np.int16]]:
+        shapes = ((len(rows) * c.vertical, *layout.shape(c)[1:]) for c in layout.components)
+        tile = Tile([np.zeros(shape, np.int16) for shape in shapes], layout.components)
+        coder.decode(streams[:1], tile, progress)
+        return [blocks[..., 0].copy() for blocks in tile.planes]
+
+    tiles = zip(coded.tiles, rows_of_tiles(layout), strict=True)
+    strips = threads.run_all([Job(partial(decode_tile, *tile), 1) for tile in tiles], resources)
+    return [np.concatenate(parts) for parts in zip(*strips, strict=True)]
+
+
 def _tiles(pictures: Sequence[Coefficients], resources: Resources) -> list[Tile]:
     """All the pictures of a file share the threads. Spare ones go to the first."""
     return [
@@ -107,7 +123,9 @@ def _cost_to_encode(tile: Tile) -> int:
 
 def _encode_and_verify(coder: Coder, tile: Tile, progress: Progress) -> Streams:
     streams = coder.encode(tile, threads.portion(progress, 0, 0.5))
-    decoded = Tile([np.empty_like(blocks) for blocks in tile.planes], tile.components, tile.jobs)
+    decoded = Tile(
+        [np.zeros(blocks.shape, np.int16) for blocks in tile.planes], tile.components, tile.jobs
+    )
     try:
         coder.decode(streams, decoded, threads.portion(progress, 0.5, 1))
     except DamagedError as error:

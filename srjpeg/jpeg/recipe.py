@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from srjpeg.base import limits
 from srjpeg.base.bytestream import Buffer, Reader, length_prefixed, varints
+from srjpeg.base.coefficients import ZIGZAG
+from srjpeg.base.smooth_tables import KNOTS, knots_of, steps_of
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import tables
 from srjpeg.jpeg.markers import DHT, DQT, DRI, HUFFMAN_FRAMES, SOS
@@ -14,6 +16,7 @@ from srjpeg.jpeg.tables import Form, Table, Tables
 _END, _COPY, _EMBED, _PIECE = range(4)
 _FORM_SHIFT = 5
 _NO_MORE_TABLES = 0xFF
+_SMOOTH_TAGS = range(0x80, 0x84)  # by slot
 _TABLES_BY_TAG = {
     slot | form << _FORM_SHIFT: Table(slot, form) for slot in tables.SLOTS for form in Form
 }
@@ -93,9 +96,12 @@ def mask_size(body: bytes, width: int, height: int) -> bytes:
     return body[:1] + size.to_bytes(4) + body[5:]
 
 
-def write(recipe: Recipe) -> bytes:
-    """The steps alone: the container's header holds the size and the quality."""
-    return b"".join(map(_write_step, recipe.steps)) + bytes([_END])
+def write(recipe: Recipe, *, smooth_tables: bool = False) -> bytes:
+    """The steps alone: the container's header holds the size and the quality.
+
+    Only format 2 has `smooth_tables`, which shortens a tuned table to its knots.
+    """
+    return b"".join(_write_step(step, smooth_tables) for step in recipe.steps) + bytes([_END])
 
 
 def read(data: Buffer, width: int, height: int, quality: int) -> tuple[Recipe, int]:
@@ -104,7 +110,7 @@ def read(data: Buffer, width: int, height: int, quality: int) -> tuple[Recipe, i
     return _read_recipe(reader, (width, height, quality), 0), reader.position
 
 
-def _write_step(step: Step) -> bytes:
+def _write_step(step: Step, smooth_tables: bool) -> bytes:
     match step:
         case Copy(size):
             return varints(_COPY, size)
@@ -112,19 +118,27 @@ def _write_step(step: Step) -> bytes:
             return varints(_PIECE, size)
         case Embed(inner, is_base64):
             head = varints(_EMBED, is_base64, inner.width, inner.height, inner.quality)
-            return head + write(inner)
+            return head + write(inner, smooth_tables=smooth_tables)
         case Frame(marker, body):
             return bytes([marker]) + length_prefixed(body)
         case Restarts(interval):
             return bytes([DRI]) + varints(interval)
         case Tables(marker, listed, tail):
-            entries = (bytes([t.slot | t.form << _FORM_SHIFT]) + t.content for t in listed)
+            entries = (_write_table(table, smooth_tables and marker == DQT) for table in listed)
             return b"".join(
                 [bytes([marker]), *entries, bytes([_NO_MORE_TABLES]), length_prefixed(tail)]
             )
         case ScanStep(body, ignores_restarts, missing_rows, note_sizes):
             rows_and_restarts = 2 * missing_rows + ignores_restarts
             return bytes([SOS]) + length_prefixed(body) + varints(rows_and_restarts, *note_sizes)
+
+
+def _write_table(table: Table, may_be_smooth: bool) -> bytes:
+    if may_be_smooth and len(table.content) == 64:
+        knots = knots_of(tables.steps_in(table.content))
+        if knots:
+            return bytes([_SMOOTH_TAGS[table.slot], *knots])
+    return bytes([table.slot | table.form << _FORM_SHIFT]) + table.content
 
 
 def _read_recipe(reader: Reader, picture: tuple[int, int, int], depth: int) -> Recipe:
@@ -165,9 +179,12 @@ def _read_step(reader: Reader, code: int, depth: int) -> Step:
 def _read_tables(reader: Reader, marker: int) -> Iterator[Table]:
     while (tag := reader.byte()) != _NO_MORE_TABLES:
         table = _TABLES_BY_TAG.get(tag)
-        if table is None:
+        if marker == DQT and tag in _SMOOTH_TAGS:
+            steps = steps_of(reader.take(len(KNOTS)))
+            table = Table(_SMOOTH_TAGS.index(tag), Form.GIVEN, bytes(steps[i] for i in ZIGZAG))
+        elif table is None:
             raise DamagedError("damaged: the recipe holds an unknown table")
-        if table.form is Form.GIVEN:
+        elif table.form is Form.GIVEN:
             start = bytes(reader.take(16))
             rest = reader.take(tables.content_size(marker, table.slot, start) - 16)
             table = table._replace(content=start + rest)

@@ -22,18 +22,24 @@ class Split:
     pictures: list[Coefficients]
 
 
-def split(jpeg: bytes, max_pixels: int) -> Split:
-    """Raises CannotModel where there is no picture that the codec can take."""
+def split(jpeg: bytes, max_pixels: int, derive_tables: bool = True) -> Split:
+    """Raises CannotModel where there is no picture that the codec can take.
+
+    Without `derive_tables`, the main picture's optimal Huffman tables stay in the recipe.
+    """
     start = (sniff.find_soi(jpeg) or 0) + 2
     parsed = parse(memoryview(jpeg), start, max_pixels)
     layout = parsed.outline.layout()
-    splitter = _Splitter(Finder(len(jpeg), max_pixels - layout.width * layout.height))
+    splitter = _Splitter(
+        Finder(len(jpeg), max_pixels - layout.width * layout.height), derive_tables
+    )
     recipe = splitter.recipe_for(parsed, start, len(jpeg), depth=0)
     return Split(recipe, splitter.literals, splitter.pictures)
 
 
 class _Splitter:
-    def __init__(self, finder: Finder) -> None:
+    def __init__(self, finder: Finder, derive_tables: bool) -> None:
+        self.derive_tables = derive_tables
         self.finder = finder
         self.literals: list[Buffer] = []
         self.pictures: list[Coefficients] = []
@@ -41,7 +47,7 @@ class _Splitter:
     def recipe_for(self, parsed: Parsed, after_soi: int, size: int, depth: int) -> Recipe:
         layout = parsed.outline.layout()
         quality = tables.quality_of(layout.components[0].steps)
-        abridged = _abridge(parsed, quality)
+        abridged = _abridge(parsed, quality, self.derive_tables or depth > 0)
         _fill_padding(parsed)
         self.pictures.append(precision.coarsen(parsed.coefficients, parsed.outline))
         self.literals += (part for notes in parsed.notes for part in notes)
@@ -76,7 +82,7 @@ class _Splitter:
         return [Copy(len(data))]
 
 
-def _abridge(parsed: Parsed, quality: int) -> list[Step]:
+def _abridge(parsed: Parsed, quality: int, derive_tables: bool) -> list[Step]:
     """The steps, without the content of any table that `join` can work out."""
     optimiser = scans.Optimiser(parsed.outline.scans, parsed.notes, parsed.coefficients)
     steps: list[Step] = []
@@ -84,7 +90,7 @@ def _abridge(parsed: Parsed, quality: int) -> list[Step]:
 
     def shortest(marker: int, table: Table) -> Table:
         table = tables.abridge(marker, table, quality)
-        if marker != DHT or table.form is not Form.GIVEN:
+        if marker != DHT or table.form is not Form.GIVEN or not derive_tables:
             return table
         is_optimal = table.content == optimiser.table(next_scan, table.slot)
         return Table(table.slot, Form.OPTIMAL) if is_optimal else table

@@ -16,7 +16,7 @@ SIGNATURE = MAGIC + b"\1"
 def wrap(header: Header, body: Sequence[Buffer]) -> bytes:
     """A whole file. Its length and version are its own, whatever `header` says."""
     if header.signs is None:
-        head = fields.write(header, 0)
+        head = fields.write(header, fields.reason_number(header))
     else:
         head = fields.write(header, SIGN_METHODS.index(header.signs) + 4 * (header.model or 0))
     if header.signs == "fienup":
@@ -27,21 +27,26 @@ def wrap(header: Header, body: Sequence[Buffer]) -> bytes:
 
 def unwrap(data: bytes) -> tuple[Header, memoryview]:
     """The inverse of `wrap`."""
-    header, body_start = read(data)
+    header, body_start = read_frame(data)
     check_length(header, len(data))
     return header, checksums.opened(memoryview(data), "the checksum does not match")[body_start:]
 
 
-def read(data: bytes) -> tuple[Header, int]:
+def read(data: bytes) -> Header:
+    return read_frame(data)[0]
+
+
+def read_frame(data: bytes) -> tuple[Header, int]:
     """The header, and where the body starts."""
     with fields.reading(data) as reader:
         values = fields.read(reader)
         solver = _read_solver(reader, values)
         body_bytes = reader.varint()
         check = reader.take(1)
-    if check != _check_byte(data[: reader.position - 1]):
+    if not data.startswith(SIGNATURE) or check != _check_byte(data[: reader.position - 1]):
         raise DamagedError("damaged: the header's checksum does not match")
-    header = fields.interpret(values, 1, reader.position + body_bytes + checksums.BYTES)
+    file_bytes = reader.position + body_bytes + checksums.BYTES
+    header = replace(fields.interpret(values, 1, values.method), file_bytes=file_bytes)
     if header.kind != "stored":
         model, signs = divmod(values.method, 4)
         if 0 in solver.values():

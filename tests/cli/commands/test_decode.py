@@ -62,7 +62,7 @@ DAMAGE = {
     "empty": lambda data: b"",
     "not a .srj": lambda data: b"Dear diary, " * 20,
     "cut short": lambda data: data[:-9],
-    "newer": lambda data: data[:3] + b"\x02" + data[4:],
+    "newer": lambda data: data[:3] + b"\4" + data[4:],
     "damaged": lambda data: flip(data, len(data) - 20),
 }
 
