@@ -10,6 +10,7 @@ from srjpeg.cli.commands.analyze.command import analyze
 from srjpeg.cli.commands.decode import decode
 from srjpeg.cli.commands.encode import encode
 from srjpeg.cli.commands.info import info
+from srjpeg.cli.commands.repair import repair
 from srjpeg.cli.commands.verify import verify
 from srjpeg.container import FORMAT_VERSION
 
@@ -27,7 +28,7 @@ def _print_version(context: click.Context, _option: click.Parameter, asked: bool
 
 @click.group(
     "srjpeg",
-    commands=[encode, decode, verify, info, analyze],
+    commands=[encode, decode, verify, repair, info, analyze],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(
@@ -46,7 +47,7 @@ def program() -> None:
       srjpeg encode photo.jpg             writes photo.jpg.srj
       srjpeg decode photo.jpg.srj         writes photo.jpg
       srjpeg encode -r photos -o archive  every JPEG in a folder
-      srjpeg encode scan.png -q 80        lossy, as a JPEG of quality 80 is
+      srjpeg encode scan.png --tune       lossy, and much smaller than a JPEG
     """
 
 

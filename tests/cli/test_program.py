@@ -15,7 +15,7 @@ LIST_IMPORTS = "import atexit, sys; atexit.register(lambda: print(*sys.modules))
 def test_module_runs_as_the_same_program_and_names_format_and_kernel():
     command = [sys.executable, "-m", "srjpeg", "--version"]
     out = subprocess.check_output(command, env=os.environ | {"SRJPEG_SIMD": "scalar"}, text=True)
-    assert re.fullmatch(r"srjpeg \d+\.\d+\.\d+ \(format 1, scalar kernel\)\n", out)
+    assert re.fullmatch(r"srjpeg \d+\.\d+\.\d+ \(format 2, scalar kernel\)\n", out)
 
 
 def test_unknown_kernel_is_one_line(cli, monkeypatch):
@@ -63,6 +63,17 @@ def test_repacking_one_jpeg_imports_only_numpy_and_starts_no_blas_threads(spawn,
         "encode a.jpg --rm -q 50",
         "encode a.jpg --rm --no-verify",
         "encode a.jpg --lossless -q 50",
+        "encode a.jpg --fast --best",
+        "encode a.jpg --signs learned --parity 3",
+        "encode a.jpg --parity nan",
+        "encode a.jpg --max-bytes 0",
+        "encode a.jpg --max-bytes 5x",
+        "encode a.jpg --max-bytes 5k --rm",
+        "encode a.jpg --update --rm",
+        "encode a.jpg --copy-others",
+        "encode a.jpg a.jpg -c",
+        "decode a.srj --salvage --rm",
+        "thumbnail a.srj a.xyz",
         "verify a.srj --strict",
         "encode a.jpg - --rm",
         "encode a.jpg - --json",

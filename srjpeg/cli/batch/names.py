@@ -7,6 +7,7 @@ from collections.abc import Callable
 from srjpeg.cli.files.source import STANDARD_STREAM
 
 SUFFIX = ".srj"
+SALVAGED = ".salvaged"
 JPEG_EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
 PICTURE_EXTENSIONS = (
     *JPEG_EXTENSIONS,
@@ -57,6 +58,10 @@ def restored(name: str, *, recursive: bool) -> str:
 def derived(name: str, new_extension: str) -> str:
     """The name for a picture that is not the original file, and must not pose as it."""
     return _FORMAT_EXTENSION.sub(".decoded", stem(name)) + new_extension
+
+
+def salvaged(name: str, new_extension: str) -> str:
+    return _FORMAT_EXTENSION.sub("", stem(name)) + SALVAGED + new_extension
 
 
 def stem(name: str) -> str:

@@ -25,13 +25,13 @@ from srjpeg.cli.files.spellings import Spellings
 class Destination:
     """The flags of the same names."""
 
-    output_dir: str | None
-    stdout: bool
-    force: bool
-    skip_existing: bool
-    update: bool
-    copy_others: bool
-    remove: bool
+    output_dir: str | None = None
+    stdout: bool = False
+    force: bool = False
+    skip_existing: bool = False
+    update: bool = False
+    copy_others: bool = False
+    remove: bool = False
 
     def split(
         self, arguments: tuple[str, ...], batch: Batch, is_output: Callable[[str], bool]

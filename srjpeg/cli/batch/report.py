@@ -15,6 +15,7 @@ class Report:
     successes: bool
     _counts: Counter[str] = field(default_factory=Counter)
     _removed: int = 0
+    _repaired: int = 0
     _before: int = 0
     _after: int = 0
 
@@ -26,6 +27,7 @@ class Report:
         verdict = _verdict(outcome)
         self._counts[verdict] += 1
         self._removed += outcome.removed
+        self._repaired += outcome.repaired
         if verdict in ("lossless", "lossy"):
             self._before += outcome.input_bytes or 0
             self._after += outcome.output_bytes or 0
@@ -50,6 +52,8 @@ class Report:
             clauses.append(console.sizes(self._before, self._after))
         elif self._before:
             clauses.append(f"{console.size(self._before)} verified")
+        if self._repaired:
+            clauses.append(f"{self._repaired:,} repaired")
         if self._removed:
             clauses.append(f"{console.plural(self._removed, 'input')} deleted")
         return "; ".join(clauses)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import click
 
-from srjpeg.base.options import Resources, all_cores
+from srjpeg.base.options import DEFAULT_MAX_PIXELS, Resources, all_cores
 from srjpeg.cli import console
 from srjpeg.cli.batch.executor import Executor, InProcess
 from srjpeg.cli.batch.inputs import Inputs
@@ -20,13 +20,13 @@ from srjpeg.cli.progress import Progress
 class Batch:
     """How a batch runs and what it prints, as the flags of the same names say."""
 
-    recursive: bool
-    jobs: int | None
-    scheduler: str | None
-    max_pixels: int
-    json: bool
-    quiet: bool
-    verbose: bool
+    recursive: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
+    max_pixels: int = DEFAULT_MAX_PIXELS
+    json: bool = False
+    quiet: bool = False
+    verbose: bool = False
 
     def run(self, work: Work, inputs: Inputs, resume_with: str = "") -> None:
         """Ends the command, with status 1 if any file failed."""

@@ -47,6 +47,7 @@ class Outcome:
     """Whether the error stops the batch."""
     skipped: bool = False
     removed: bool = False
+    repaired: bool = False
     notices: tuple[str, ...] = ()
 
 

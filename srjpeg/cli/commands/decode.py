@@ -3,84 +3,129 @@
 import io
 import os
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import click
 
 from srjpeg import container
+from srjpeg.base.header import Header, Reason
 from srjpeg.base.options import Resources
 from srjpeg.cli.batch import names
-from srjpeg.cli.batch.conversion import Conversion, Pair, Product
+from srjpeg.cli.batch.conversion import Conversion, Pair
 from srjpeg.cli.batch.inputs import is_srj_file
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
 from srjpeg.cli.batch.task import Role, Task
+from srjpeg.cli.batch.writing import Product
 from srjpeg.cli.commands import flags
-from srjpeg.cli.files import atomic, source
+from srjpeg.cli.files import source
 from srjpeg.errors import SrjpegError
+
+if TYPE_CHECKING:
+    from srjpeg.codec import Decoded
 
 
 @dataclass(frozen=True)
 class Decoding(Conversion):
     extension: str | None
     """The format asked for. Without one, a repacked JPEG is restored and an image is a PNG."""
-    recursive: bool
+    restore: bool | None
+    salvage: bool
+    is_named: bool
+    """Whether the user named the output."""
+    batch: Batch
 
     def convert(self, task: Task, data: bytes, resources: Resources) -> Product:
-        from srjpeg import codec
+        decoded = self._decode(data, resources)
+        header, notices, missing = decoded.header, decoded.notices, decoded.missing
+        if missing and not (self.is_named or names.SALVAGED in os.path.basename(task.output or "")):
+            raise SrjpegError(f"it can be salvaged only in part, so name an output: {missing}")
+        error = missing and f"salvaged in part: {missing}"
+        if self._gives_jpeg(header):
+            if header.alpha:
+                notices += ("a JPEG cannot hold its transparency; a PNG can",)
+            if self.restore:
+                notices += ("--restore has no effect on a JPEG; add --format png",)
+            exact = self._gives_original(header) and not missing
+            return Product(decoded.jpeg, header.kind, exact, notices, error)
+        from srjpeg import render
 
-        kind = container.read_header(data).kind
-        jpeg = codec.decode(data, resources)
-        if self._gives_jpeg(kind):
-            return Product(jpeg, kind)
-        from srjpeg import pixels
-
-        out = io.BytesIO()
-        notices = pixels.export(jpeg, self.extension or ".png", out, resources.max_pixels)
-        return Product(out.getvalue(), kind, notices)
-
-    def is_lossless(self, data: bytes) -> bool:
-        return self._restores(container.read_header(data).kind)
+        out, extension = io.BytesIO(), self.extension or ".png"
+        notices += render.export(
+            decoded, extension, out, resources, restore=self.restore, salvage=self.salvage
+        )
+        return Product(out.getvalue(), header.kind, False, notices, error)
 
     def prove(self, data: bytes, existing: bytes, resources: Resources) -> str | None:
-        from srjpeg import codec
-
-        kind = container.read_header(data).kind
-        return kind if codec.decode(data, resources) == existing else None
+        decoded = self._decode(data, resources)
+        is_proven = self._gives_original(decoded.header) and decoded.jpeg == existing
+        return decoded.header.kind if is_proven else None
 
     def pair(self, path: str, output: str) -> Pair | None:
-        header = source.header(path)
-        return Pair(path, output, header) if self._restores(header.kind) else None
+        header, is_exact = self._foresee(path)
+        return Pair(path, output, header) if is_exact and self._gives_original(header) else None
 
     def name(self, task: Task) -> str:
         name = os.path.basename(task.input)
         if task.role is Role.COPY:
             return name
-        taken_by_another_run = self.remove and not os.path.lexists(task.input)
-        if not (taken_by_another_run or os.path.isfile(task.input)):
+        original = names.restored(name, recursive=self.batch.recursive)
+        if self.remove and not os.path.lexists(task.input):  # another run may have taken it
+            return original
+        if not os.path.isfile(task.input):
             raise SrjpegError("is not a regular file, so its output must be named")
-        if taken_by_another_run or self._restores(source.header(task.input).kind):
-            return names.restored(name, recursive=self.recursive)
-        return names.derived(name, self.extension or ".png")
+        header, is_exact = self._foresee(task.input)
+        extension = self.extension or (".png" if header.kind == "image" else ".jpg")
+        if not is_exact:
+            return names.salvaged(name, extension)
+        return original if self._gives_original(header) else names.derived(name, extension)
 
-    def _gives_jpeg(self, kind: str) -> bool:
-        return self.extension in names.JPEG_EXTENSIONS if self.extension else kind != "image"
+    def _decode(self, data: bytes, resources: Resources) -> "Decoded":
+        from srjpeg import codec
 
-    def _restores(self, kind: str) -> bool:
-        return kind != "image" and self._gives_jpeg(kind)
+        if not self.salvage:
+            return codec.decode_all(data, resources)
+        from srjpeg import recovery
+
+        return recovery.salvage(data, resources)
+
+    def _foresee(self, path: str) -> tuple[Header, bool]:
+        """The header, and whether decoding will be exact. Only damage makes this decode."""
+        try:
+            if self.salvage:
+                return container.read(source.read(path).data, self.batch.max_pixels).header, True
+            return source.header(path), True
+        except SrjpegError:
+            decoded = self._decode(source.read(path).data, self.batch.resources())
+            return decoded.header, not decoded.missing
+
+    def _gives_jpeg(self, header: Header) -> bool:
+        if self.extension and header.reason != Reason.NOT_JPEG:
+            return self.extension in names.JPEG_EXTENSIONS
+        return header.kind != "image"
+
+    def _gives_original(self, header: Header) -> bool:
+        return header.kind != "image" and self._gives_jpeg(header)
 
 
 @click.command(short_help="Give back the original JPEGs, or the pixels.")
 @flags.files("INPUT.srj... | INPUT.srj OUTPUT")
+@flags.output_format
 @click.option(
-    "--format",
-    "format_name",
-    metavar="FORMAT",
-    help="jpg, png, tif, ppm, bmp and so on; default as OUTPUT's extension says.",
+    "--restore/--no-restore",
+    default=None,
+    help="For pixels: remove JPEG artefacts, or give libjpeg's. Default: restore tuned files.",
 )
+@click.option("--salvage", is_flag=True, help="Get what can be had from a damaged file.")
 @flags.destination
 @flags.batch
 def decode(
-    paths: tuple[str, ...], format_name: str | None, destination: Destination, batch: Batch
+    paths: tuple[str, ...],
+    format_name: str | None,
+    restore: bool | None,
+    salvage: bool,
+    destination: Destination,
+    batch: Batch,
 ) -> None:
     """Decode each INPUT.srj. - is stdin or stdout.
 
@@ -88,30 +133,9 @@ def decode(
     becomes a PNG: a.png.srj gives a.decoded.png. As jpg, it is a standard JPEG with exactly the
     stored coefficients.
     """
+    if salvage and destination.remove:
+        raise click.UsageError("--salvage cannot be used with --rm")
     paths, output = destination.split(paths, batch, is_output=lambda path: not names.is_srj(path))
-    extension = _extension(format_name, output)
-    work = Decoding(destination.remove, extension, batch.recursive)
+    extension = flags.output_extension(format_name, output)
+    work = Decoding(destination.remove, extension, restore, salvage, output is not None, batch)
     destination.run(work, destination.plan(work, paths, output, batch, is_srj_file), batch)
-
-
-def _extension(format_name: str | None, output: str | None) -> str | None:
-    if format_name is not None:
-        extension = "." + format_name.lower().removeprefix(".")
-        if not _is_writable(extension):
-            raise click.UsageError(f"--format {format_name} is unknown; try jpg, png or tif")
-        return extension
-    if output is None or not (extension := names.extension(output)):
-        return None
-    if _is_writable(extension):
-        return extension
-    if atomic.is_stream(output) or os.path.isdir(output):
-        return None
-    raise click.UsageError(f"{output}: cannot write {extension} files; pick a --format, like jpg")
-
-
-def _is_writable(extension: str) -> bool:
-    if extension in names.JPEG_EXTENSIONS:
-        return True
-    from srjpeg import pixels
-
-    return pixels.can_export(extension)

@@ -1,22 +1,24 @@
 """`srjpeg encode`."""
 
 import os
+import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from srjpeg import container
 from srjpeg.base import limits, options, sniff
 from srjpeg.base.options import Coding, Options, Resources
 from srjpeg.cli import console
 from srjpeg.cli.batch import names
-from srjpeg.cli.batch.conversion import Conversion, Pair, Product
+from srjpeg.cli.batch.conversion import Conversion, Pair
 from srjpeg.cli.batch.inputs import is_srj_file
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
 from srjpeg.cli.batch.task import Role, Task
+from srjpeg.cli.batch.writing import Product
 from srjpeg.cli.commands import flags
 from srjpeg.cli.files import source
 from srjpeg.errors import SrjpegError
@@ -34,16 +36,13 @@ class Encoding(Conversion):
         notices = encoded.notices
         if encoded.kind == "image" and names.promises_jpeg(task.input) and not sniff.is_jpeg(data):
             notices = ("not a JPEG, despite its name, so it is encoded with loss", *notices)
-        return Product(encoded.data, encoded.kind, notices)
-
-    def is_lossless(self, data: bytes) -> bool:
-        return not self.options.reencodes_jpegs and sniff.is_jpeg(data)
+        return Product(encoded.data, encoded.kind, encoded.kind != "image", notices)
 
     def prove(self, data: bytes, existing: bytes, resources: Resources) -> str | None:
         from srjpeg import codec
 
-        kind = container.read_header(existing).kind
-        return kind if codec.decode(existing, resources) == data else None
+        decoded = codec.decode_all(existing, resources, mend=False)
+        return decoded.header.kind if decoded.jpeg == data else None
 
     def pair(self, path: str, output: str) -> Pair | None:
         header = source.header(output)
@@ -68,6 +67,22 @@ def _colour(text: str) -> tuple[int, int, int]:
     raise click.BadParameter(f"{text!r} is not a colour; try black or '#336699'")
 
 
+def _byte_count(text: str) -> int:
+    if found := re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([KMG])(I)?)?B?", text.upper()):
+        unit = (1024 if found[3] else 1000) ** " KMG".index(found[2] or " ")
+        whole, _, fraction = found[1].partition(".")
+        if count := int(whole + fraction) * unit // 10 ** len(fraction):
+            return int(count)
+    raise click.BadParameter(f"{text!r} is not a size; try 50000, 50k or 1.5M")
+
+
+def _percentage(text: str) -> float | None:
+    with suppress(ValueError):
+        if (percent := float(text.removesuffix("%"))) == 0 or 0.1 <= percent <= 100:
+            return percent or None
+    raise click.BadParameter(f"{text!r} is not a percentage from 0.1 to 100")
+
+
 @click.command(short_help="Repack JPEGs without loss, or encode other images.")
 @flags.files("INPUT... | INPUT OUTPUT.srj")
 @click.option(
@@ -77,6 +92,18 @@ def _colour(text: str) -> tuple[int, int, int]:
     metavar="N",
     help=f"Lossy, on libjpeg's scale; {options.DEFAULT_QUALITY} for images that aren't JPEG.",
 )
+@click.option(
+    "--tune",
+    is_flag=True,
+    help="Lossy: the same look in fewer bytes, with the picture restored on decoding.",
+)
+@click.option(
+    "--max-bytes",
+    type=_byte_count,
+    metavar="N",
+    help="Lossy: the highest quality, up to -q, whose file fits. Takes k and M.",
+)
+@click.option("--keep-alpha", is_flag=True, help="Lossy: keep transparency exactly.")
 @flags.subsampling
 @click.option("--strip", is_flag=True, help="Leave EXIF, XMP and comments out of a lossy encode.")
 @click.option(
@@ -91,12 +118,13 @@ def _colour(text: str) -> tuple[int, int, int]:
     metavar="N",
     help="The frame of an animation, or the page, counted from 0.",
 )
+@click.option("--parity", type=_percentage, metavar="PERCENT", help="Add that much repair data.")
+@click.option("--fast", is_flag=True, help="The smallest model: larger files, faster both ways.")
 @click.option("--best", is_flag=True, help="The larger model: smaller files, slower both ways.")
 @click.option(
     "--signs",
     type=click.Choice(options.SIGN_METHODS),
-    default=Coding.signs,
-    help=f"How signs are stored; default {Coding.signs}. fienup, the paper's solver, is slow.",
+    help="Write format 1, the paper's form, with signs stored this way. fienup is slow.",
 )
 @click.option(
     "--cascades",
@@ -127,19 +155,22 @@ def encode(
     """Encode each INPUT to INPUT.srj. - is stdin or stdout.
 
     A JPEG is repacked, and decodes to the identical bytes. Any other image, and a JPEG with -q,
-    is encoded with a JPEG's loss. In folders, only JPEGs are taken unless -q is given.
+    is encoded with a JPEG's loss. In folders, only JPEGs are taken unless -q, --tune or
+    --max-bytes is given.
     """
     settings = _options(**coding)
     if conflict := settings.conflict():
         raise click.UsageError(console.with_flags(conflict))
-    if destination.remove and settings.quality is not None:
-        raise click.UsageError("--rm cannot be used with -q: the originals could not be restored")
+    lossy = [name for name in ("quality", "max_bytes", "tune") if getattr(settings, name)]
+    if destination.remove and lossy:
+        flag = console.with_flags(f"`{lossy[0]}`")
+        raise click.UsageError(f"--rm cannot be used with {flag}: the originals would be lost")
     if destination.remove and not settings.verify:
         raise click.UsageError("--rm cannot be used with --no-verify")
     paths, output = destination.split(paths, batch, is_output=names.is_srj)
 
     def wanted(path: str) -> bool:
-        if _is_input(source.head(path), lossy=settings.reencodes_jpegs):
+        if _is_input(source.head(path), lossy=bool(lossy)):
             return True
         if names.promises_jpeg(path) and not source.is_sidecar(path):
             if settings.lossless and not destination.copy_others:
@@ -166,15 +197,19 @@ def encode(
 
 def _options(
     *,
+    fast: bool,
     best: bool,
-    signs: str,
+    signs: str | None,
     cascades: int,
     iterations: int,
     no_verify: bool,
     background: tuple[int, int, int] | None,
     **picture: Any,
 ) -> Options:
-    coding = Coding(options.BEST_MODEL if best else options.DEFAULT_MODEL, signs)
+    if fast and best:
+        raise click.UsageError("--fast and --best contradict each other")
+    model = options.FAST_MODEL if fast else options.BEST_MODEL if best else options.DEFAULT_MODEL
+    coding = Coding(model, signs)
     if signs == "fienup":
         if cascades * iterations > limits.MAX_SOLVER_STEPS:
             raise click.UsageError(

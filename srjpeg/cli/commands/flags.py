@@ -1,6 +1,7 @@
 """The flags that several commands share, each group delivered as one value."""
 
 import functools
+import os
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
@@ -8,8 +9,10 @@ from typing import Any
 import click
 
 from srjpeg.base.options import DEFAULT_MAX_PIXELS, SUBSAMPLINGS
+from srjpeg.cli.batch import names
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
+from srjpeg.cli.files import atomic
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -26,6 +29,30 @@ class _Subsampling(click.Choice[str]):
 
 def files(metavar: str) -> Decorator:
     return click.argument("paths", nargs=-1, required=True, type=ANY_PATH, metavar=metavar)
+
+
+def output_extension(format_name: str | None, output: str | None) -> str | None:
+    """The format that --format or a named output asks for."""
+    if format_name is not None:
+        extension = "." + format_name.lower().removeprefix(".")
+        if not _is_writable(extension):
+            raise click.UsageError(f"--format {format_name} is unknown; try jpg, png or tif")
+        return extension
+    if output is None or not (extension := names.extension(output)):
+        return None
+    if _is_writable(extension):
+        return extension
+    if atomic.is_stream(output) or os.path.isdir(output):
+        return None
+    raise click.UsageError(f"{output}: cannot write {extension} files; pick a --format, like jpg")
+
+
+def _is_writable(extension: str) -> bool:
+    if extension in names.JPEG_EXTENSIONS:
+        return True
+    from srjpeg import pixels
+
+    return pixels.can_export(extension)
 
 
 def _not_empty(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
@@ -67,6 +94,14 @@ subsampling = click.option(
     type=_Subsampling(SUBSAMPLINGS),
     help="Chroma subsampling of a lossy encode; default 420.",
 )
+output_format = click.option(
+    "--format",
+    "format_name",
+    metavar="FORMAT",
+    help="jpg, png, tif, ppm, bmp and so on; default as OUTPUT's extension says.",
+)
+force = click.option("-f", "--force", is_flag=True, help="Replace existing outputs.")
+quiet = click.option("--quiet", is_flag=True, help="Print only errors on stderr.")
 recursive = click.option("-r", "--recursive", is_flag=True, help="Walk folders.")
 json = click.option("--json", is_flag=True, help="Print a line of JSON per file on stdout.")
 
@@ -82,7 +117,7 @@ destination = _group(
         help="Write there, keeping the structure below each input folder.",
     ),
     click.option("-c", "--stdout", is_flag=True, help="Write to stdout."),
-    click.option("-f", "--force", is_flag=True, help="Replace existing outputs."),
+    force,
     click.option(
         "--skip-existing", is_flag=True, help="Leave existing outputs alone, to resume a batch."
     ),
@@ -115,6 +150,6 @@ batch = _group(
     ),
     max_pixels,
     json,
-    click.option("--quiet", is_flag=True, help="Print only errors on stderr."),
+    quiet,
     click.option("-v", "--verbose", is_flag=True, help="Print a line on every file."),
 )

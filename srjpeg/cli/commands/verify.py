@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import click
 
-from srjpeg import container
 from srjpeg.base import sniff
 from srjpeg.base.options import Resources
 from srjpeg.cli import console
@@ -28,9 +27,9 @@ class Verification:
         from srjpeg import codec
 
         data = source.read(task.input).data
-        kind = container.read_header(data).kind
-        jpeg = codec.decode(data, resources)
-        if task.original is not None and not _is_same(task.original, jpeg):
+        decoded = codec.decode_all(data, resources, mend=False)
+        kind = decoded.header.kind
+        if task.original is not None and not _is_same(task.original, decoded.jpeg):
             if kind == "image":
                 raise SrjpegError(f"is lossy, and cannot give back {task.original}")
             raise SrjpegError(f"differs from {task.original}")

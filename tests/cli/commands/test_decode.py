@@ -76,5 +76,36 @@ def test_bad_file_is_one_line_and_no_output(cli, original, files, command, cause
     assert files() == before
 
 
+def test_salvage_of_the_exact_original_gets_its_name(cli, picture):
+    original = picture("a.jpg")
+    Path("b.jpg.srj").write_bytes(srjpeg.encode(original) + bytes(100))
+    assert cli("decode", "b.jpg.srj").status == 1
+    assert cli("decode", "b.jpg.srj", "--salvage").status == 0
+    assert Path("b.jpg").read_bytes() == original
+
+
+@pytest.mark.parametrize(("flags", "name"), [([], "jpg"), (["--format", "png"], "png")])
+def test_partial_salvage_fails_and_does_not_pose_as_the_original(cli, picture, files, flags, name):
+    original = picture("a.jpg", size=(128, 96))
+    Path("a.jpg.srj").write_bytes(srjpeg.encode(original)[:-60])
+    assert cli("decode", "a.jpg.srj", "--salvage", "-f", *flags).is_one_line(1, "in part", "rows")
+    assert set(files()) == {"a.jpg", "a.jpg.srj", f"a.salvaged.{name}"}
+    assert files()["a.jpg"] == original
+    with Image.open(f"a.salvaged.{name}") as image:
+        assert image.size == (128, 96)
+
+
+def test_restore_leaves_an_original_exact_and_says_so(cli, original):
+    result = cli("decode", "a.srj", "-", "--restore")
+    assert result.is_one_line(0, "--restore", "png") and result.out == original
+
+
+def test_alpha_is_kept_in_a_png_and_its_loss_in_a_jpeg_is_noticed(cli):
+    Image.new("RGBA", (16, 16), (200, 0, 0, 77)).save("a.png")
+    assert cli("encode", "a.png", "a.srj", "--keep-alpha").err == ""
+    assert Image.open(io.BytesIO(cli("decode", "a.srj", "-").out)).getpixel((3, 3))[3] == 77
+    assert cli("decode", "a.srj", "a.jpg").is_one_line(0, "transparency")
+
+
 def test_picture_past_the_pixel_limit_is_refused(cli, original):
     assert cli("decode", "a.srj", "--max-pixels", 100).is_one_line(1, "a.srj", "--max-pixels")

@@ -39,6 +39,11 @@ def test_image_gets_libjpegs_tables_and_sampling(cli, picture, flags, settings):
     ("flags", "keywords"),
     [
         (("--best",), {"best": True}),
+        (("--fast",), {"fast": True}),
+        (("--parity", "2.5%"), {"parity": 2.5}),
+        (("--tune", "-q", 40), {"tune": True, "quality": 40}),
+        (("--max-bytes", "0.2k"), {"max_bytes": 200}),
+        (("--signs", "learned"), {"signs": "learned"}),
         (("--signs", "raw"), {"signs": "raw"}),
         (
             ("--signs", "fienup", "--cascades", 2, "--iterations", 5),
@@ -46,6 +51,7 @@ def test_image_gets_libjpegs_tables_and_sampling(cli, picture, flags, settings):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore::srjpeg.SrjpegWarning")
 def test_coding_flags_mean_what_the_api_keywords_do(cli, picture, flags, keywords):
     original = picture("a.jpg")
     written = cli("encode", "a.jpg", "-", *flags).out

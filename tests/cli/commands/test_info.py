@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 import srjpeg
 from srjpeg import codec
@@ -27,6 +28,17 @@ def test_text_says_which_way_a_file_went_and_why(cli, archive):
     text = cli("info", "-r", "out").out.decode()
     reason = srjpeg.info(Path("out/stored.jpg.srj").read_bytes()).reason
     assert all(word in text for word in ("lossy", "40x24", "repacked", "stored", reason))
+
+
+def test_camera_time_and_options_are_shown(cli, picture):
+    exif = Image.Exif()
+    exif[0x0110], exif.get_ifd(0x8769)[0x9003] = "Pinhole", "2024:05:17 14:03:59"
+    picture("a.jpg", exif=exif)
+    cli("encode", "a.jpg", "--parity", 3)
+    text = cli("info", "a.jpg.srj").out.decode()
+    assert all(word in text for word in ("Pinhole", "2024-05-17 14:03:59", "parity   3%"))
+    (record,) = cli("info", "a.jpg.srj", "--json").records
+    assert [record[field] for field in ("tuned", "alpha", "parity")] == [False, False, 3]
 
 
 def test_list_gives_a_line_a_file_and_a_total(cli, archive, files):
