@@ -13,7 +13,8 @@ from PIL import Image, UnidentifiedImageError
 
 from srjpeg.base.sniff import find_soi, is_jpeg
 from srjpeg.errors import DamagedError, SrjpegError, TooLargeError, UnsupportedError
-from srjpeg.pixels import depth, foreign, guard, png
+from srjpeg.pixels import depth, guard
+from srjpeg.pixels.readers import foreign, png
 
 MAX_SIDE = 65_500  # libjpeg's
 

@@ -8,9 +8,10 @@ from typing import Any, BinaryIO
 from PIL import Image
 
 from srjpeg.errors import SrjpegError, UnsupportedError
-from srjpeg.pixels import colour, exif, segments
+from srjpeg.pixels import colour
 from srjpeg.pixels.guard import check_pixels, guarded
 from srjpeg.pixels.loader import MAX_SIDE, from_first_marker
+from srjpeg.pixels.metadata import exif, segments
 from srjpeg.pixels.transform import Samples
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.base.options import DEFAULT_QUALITY, Options
-from srjpeg.pixels import colour, exif, segments, transform
+from srjpeg.pixels import colour, transform
 from srjpeg.pixels.guard import guarded
 from srjpeg.pixels.loader import Frame, Source, open_frame
+from srjpeg.pixels.metadata import exif, segments
 from srjpeg.pixels.orientation import Upright
 from srjpeg.pixels.raster import Raster
 from srjpeg.pixels.transform import Quantiser, Samples

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from srjpeg.pixels import colour, depth, png
+from srjpeg.pixels import colour, depth
 from srjpeg.pixels.loader import Frame
+from srjpeg.pixels.readers import png
 from srjpeg.pixels.transform import Box, Samples, windows
 
 _GRAY_MODES = ("1", "L", "LA", "La", "I", "I;16", "I;16B", "I;16L", "I;16N", "F")

@@ -4,7 +4,7 @@ import struct
 
 from PIL import Image
 
-from srjpeg.pixels import exif
+from srjpeg.pixels.metadata import exif
 
 APP0, APP1, APP2, APP13, COM = 0xE0, 0xE1, 0xE2, 0xED, 0xFE
 MAX_BODY = 65_533
