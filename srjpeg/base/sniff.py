@@ -23,6 +23,8 @@ _OTHER_SIGNATURE = re.compile(
 
 def find_soi(head: bytes) -> int | None:
     """Where a JPEG's SOI lies, or None if this is the start of no JPEG."""
+    if head[:2] == b"\xff\xd8" and head[6:11] in (b"Exif\0", b"JFIF\0"):
+        return 0  # even if the marker between them is damaged
     found = _SOI_AND_MARKER.search(head, 0, 4 * _SOI_WITHIN)
     if not found or found.start() + 2 > _SOI_WITHIN:
         return None

@@ -3,10 +3,15 @@
 import re
 from typing import NamedTuple
 
+from srjpeg.base import limits
+
 SOF_BASELINE, SOF_EXTENDED, SOF_PROGRESSIVE = 0xC0, 0xC1, 0xC2
 DHT, SOI, EOI, SOS, DQT, DNL, DRI = 0xC4, 0xD8, 0xD9, 0xDA, 0xDB, 0xDC, 0xDD
 HUFFMAN_FRAMES = (SOF_BASELINE, SOF_EXTENDED, SOF_PROGRESSIVE)
+FRAMES = frozenset(range(0xC0, 0xD0)) - {DHT, 0xC8, 0xCC}
 
+_SEGMENT_BYTES = 1 << 16
+_EOI = re.compile(rb"\xff\xd9")
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")
 _MARKER_OR_FILL = re.compile(rb"\xff[\xc0-\xcf\xd8-\xff]")
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
@@ -46,6 +51,35 @@ def find_segment(data: memoryview, position: int) -> Segment | None:
         if segment and _is_believable(data, segment):
             return segment
     return None
+
+
+def main_start(data: memoryview, start: int) -> int:
+    """Where the main picture's segments begin: at `start`, or past a thumbnail that lies exposed.
+
+    Damage to a segment's marker or length exposes the JPEGs inside it. Unlike the further pictures
+    of a sound file, the main one then comes after an EOI, is larger, and has no SOI of its own.
+    """
+    main = position = start
+    main_pixels = pixels = 0
+    has_soi = False
+    for _ in range(limits.MAX_SEGMENTS):
+        segment = next_segment(data, position)
+        if not segment:
+            break
+        position = segment.end
+        if segment.marker in FRAMES and not pixels:
+            body = data[segment.body]
+            pixels = int.from_bytes(body[1:3]) * int.from_bytes(body[3:5])
+        elif segment.marker == SOS:
+            if not main_pixels or (pixels > main_pixels and not has_soi):
+                main, main_pixels = start, pixels
+            if not _EOI.search(data, position, position + _SEGMENT_BYTES):
+                break  # too long to have been inside a segment
+        elif segment.marker == SOI:
+            has_soi = True
+        elif segment.marker == EOI and main_pixels:
+            start, pixels, has_soi = position, 0, False
+    return main
 
 
 def is_segment_at(data: memoryview, position: int) -> bool:

@@ -60,6 +60,13 @@ class Outline:
         is_cut = self._is_progressive and any(scan.missing_rows for scan in self.scans)
         return not is_cut and all(set(bits) <= {0, _NOT_CODED} for bits in self._low_bits)
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether the scans code every bit of every coefficient of every block."""
+        return not any(scan.missing_rows for scan in self.scans) and not any(
+            map(any, self._low_bits)
+        )
+
     def set_frame(self, marker: int, body: bytes, width: int, height: int) -> None:
         count = body[5] if len(body) > 5 else 0
         frame = body[6 : 6 + 3 * count]

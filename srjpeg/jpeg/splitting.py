@@ -7,7 +7,7 @@ from srjpeg.base.bytestream import Buffer
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.jpeg import precision, scans, tables
 from srjpeg.jpeg.embedded import Finder
-from srjpeg.jpeg.markers import DHT
+from srjpeg.jpeg.markers import DHT, main_start
 from srjpeg.jpeg.parsing import Parsed, parse
 from srjpeg.jpeg.recipe import Copy, Embed, Piece, Recipe, ScanStep, Step
 from srjpeg.jpeg.tables import Form, Table, Tables
@@ -28,7 +28,7 @@ def split(jpeg: bytes, max_pixels: int, derive_tables: bool = True) -> Split:
     Without `derive_tables`, the main picture's optimal Huffman tables stay in the recipe.
     """
     start = (sniff.find_soi(jpeg) or 0) + 2
-    parsed = parse(memoryview(jpeg), start, max_pixels)
+    parsed = parse(memoryview(jpeg), main_start(memoryview(jpeg), start), max_pixels)
     layout = parsed.outline.layout()
     splitter = _Splitter(
         Finder(len(jpeg), max_pixels - layout.width * layout.height), derive_tables

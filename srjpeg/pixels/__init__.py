@@ -1,7 +1,19 @@
 """Images <-> coefficients. Importing this imports Pillow."""
 
+from srjpeg.pixels.display import show, upright
 from srjpeg.pixels.loader import is_image
-from srjpeg.pixels.output import can_export, export, show
+from srjpeg.pixels.output import can_export, export, save
 from srjpeg.pixels.pipeline import Picture, opened, read, read_samples
 
-__all__ = ["Picture", "can_export", "export", "is_image", "opened", "read", "read_samples", "show"]
+__all__ = [
+    "Picture",
+    "can_export",
+    "export",
+    "is_image",
+    "opened",
+    "read",
+    "read_samples",
+    "save",
+    "show",
+    "upright",
+]

@@ -25,10 +25,15 @@ class Scale:
     notices: tuple[str, ...] = ()
 
     def to_8_bits(self, values: NDArray[Any]) -> Samples:
+        if values.dtype == np.uint8 and (self.black, self.white) == (0, 255):
+            return values
         with np.errstate(all="ignore"):
             levels = (values.astype(np.float64) - self.black) * (255 / (self.white - self.black))
         samples: Samples = np.rint(np.nan_to_num(levels).clip(0, 255)).astype(np.uint8)
         return samples
+
+    def inverted(self) -> "Scale":
+        return Scale(self.white, self.black, self.notices)
 
 
 def tiff_tag(image: Image.Image, tag: int, default: int) -> int:
@@ -57,46 +62,48 @@ def scale_of(image: Image.Image) -> Scale | None:
         scale = Scale(0, 2 ** tiff_tag(image, _BITS_PER_SAMPLE, 16) - 1)
     elif image.mode in ("I", "F") or signed:
         pieces = (values_in(image, box) for box in windows(*image.size))
-        scale = _guess(pieces, floats=image.mode == "F")
+        scale = _guess(pieces, values_in(image, (0, 0, 1, 1)).dtype)
     else:
         return None
     if tiff_tag(image, _PHOTOMETRIC, 1) == _WHITE_IS_ZERO:  # Pillow inverts only up to 8 bits
-        return Scale(scale.white, scale.black, scale.notices)
+        return scale.inverted()
     return scale
 
 
-def array_to_8_bits(array: NDArray[Any]) -> tuple[Samples, tuple[str, ...]]:
-    """A (height, width, channels) array as bytes, and any notice about its range."""
-    if array.dtype == np.uint8:
-        return array, ()
-    height, width, _ = array.shape
-    pieces = [np.s_[top:bottom, left:right] for left, top, right, bottom in windows(width, height)]
+def scale_of_array(array: NDArray[Any], bits: int = 0) -> Scale:
+    """Unsigned samples of up to 16 bits span their range; that of others is a guess."""
     if array.dtype.kind == "b":
-        scale = Scale(0, 1)
-    elif array.dtype.kind == "u" and array.dtype.itemsize == 2:
-        scale = Scale(0, 65535)
-    else:
-        scale = _guess((array[piece] for piece in pieces), floats=array.dtype.kind == "f")
-    samples = np.empty(array.shape, np.uint8)
-    for piece in pieces:
-        samples[piece] = scale.to_8_bits(array[piece])
-    return samples, scale.notices
+        return Scale(0, 1)
+    is_packed = 0 < bits < 8 * array.itemsize
+    if array.dtype.kind == "u" and (array.itemsize <= 2 or is_packed):
+        return Scale(0, 2 ** (bits or 8 * array.itemsize) - 1)
+    boxes = windows(array.shape[1], array.shape[0])
+    return _guess(
+        (array[top:bottom, left:right] for left, top, right, bottom in boxes), array.dtype
+    )
 
 
-def _guess(pieces: Iterable[NDArray[Any]], floats: bool) -> Scale:
-    """Floats, signed and 32-bit integers state no range: take the usual one that holds them."""
+def opaque_value(alpha: NDArray[Any], colours: Scale, bits: int = 0) -> float:
+    """Alpha is on its own usual scale, or on that of the colours if theirs is wider."""
+    own = scale_of_array(alpha, bits).white
+    return own if alpha.dtype.kind == "f" else max(own, colours.white)
+
+
+def _guess(pieces: Iterable[NDArray[Any]], dtype: np.dtype[Any]) -> Scale:
+    """Floats, signed and wide integers state no range: take the usual one that holds them."""
     low = high = 0.0
     for piece in pieces:
         finite = piece[np.isfinite(piece)]
         low, high = min(low, float(finite.min(initial=0))), max(high, float(finite.max(initial=0)))
-    usual = 1 if floats else 255
-    if low >= 0 and high <= usual:
+    if low >= 0 and high <= (usual := 1 if dtype.kind == "f" else 255):
         return Scale(0, usual)
-    black, white = low, high
-    for top in (1, 255) if floats else (65535,):
-        slack = _OVERSHOOT if floats else 0
-        if low >= -slack and high <= top + slack:
-            black, white = 0, top
-            break
+    if dtype.kind == "f":
+        ranges, slack = [(0.0, 1.0), (0.0, 255.0)], _OVERSHOOT
+    else:
+        least, most = float(np.iinfo(dtype).min), float(np.iinfo(dtype).max)
+        ranges, slack = [(0, min(most, 65535))], 0
+        ranges += [(start, most) for start in (0, least) if high - low > (most - start) / 2]
+    fitting = ((a, b) for a, b in ranges if a - slack <= low and high <= b + slack)
+    black, white = next(fitting, (low, high))
     notice = f"samples run from {low:g} to {high:g}; took {black:g} as black and {white:g} as white"
     return Scale(black, white, (notice,))

@@ -8,39 +8,48 @@ is inside `guarded`.
 import contextlib
 import functools
 import logging
+import sys
+import threading
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from types import ModuleType
 from typing import Any
 
-from PIL import Image, PngImagePlugin
+from PIL import Image
 
 from srjpeg.base import limits
-from srjpeg.errors import TooLargeError
 
-MAX_PNG_TEXT_BYTES = 32 << 20  # Pillow stops at 1 MB, which printers' colour profiles exceed
+# Pillow's switches that would turn a refusal into a wrong picture, or one picture into another.
+_SWITCHES = (("PIL.ImageFile", "LOAD_TRUNCATED_IMAGES"), ("PIL.BmpImagePlugin", "USE_RAW_ALPHA"))
 
 _max_pixels: ContextVar[int | None] = ContextVar("max_pixels", default=None)
+_lock = threading.Lock()
+_guarded_calls = 0
+_replaced: list[tuple[dict[str, Any], str]] = []
 
 
 @contextlib.contextmanager
-def guarded(max_pixels: int) -> Iterator[None]:
-    """Within this, Pillow raises TooLargeError past `max_pixels` and issues no warning."""
+def guarded(limit: int) -> Iterator[None]:
+    """Within this, Pillow raises TooLargeError past `limit` pixels and issues no warning."""
     if not warnings.filters or warnings.filters[0][2] is not _WarningWhileGuarded:
         warnings.simplefilter("ignore", _WarningWhileGuarded)
-    token = _max_pixels.set(max_pixels)
+    token = _max_pixels.set(limit)
     try:
-        yield
+        with _switches_off():
+            yield
     finally:
         _max_pixels.reset(token)
 
 
+def max_pixels() -> int:
+    """The limit of the enclosing `guarded`."""
+    return _max_pixels.get() or sys.maxsize
+
+
 def check_pixels(size: tuple[int, int], **_: object) -> None:
     """Refuse a size past the limit of the enclosing `guarded`."""
-    if (limit := _max_pixels.get()) is not None:
-        limits.check_pixels(size[0] * size[1], limit)
+    limits.check_pixels(size[0] * size[1], max_pixels())
 
 
 @functools.cache
@@ -63,12 +72,35 @@ class _WarningWhileGuarded(Warning, metaclass=_MatchesWhileGuarded):
     """As a filter's category, this stands for every warning raised inside `guarded`."""
 
 
-def _inflate_png_text(deflated: bytes) -> bytes:
-    inflater = zlib.decompressobj()
-    text = inflater.decompress(deflated, MAX_PNG_TEXT_BYTES)
-    if inflater.unconsumed_tail:
-        raise TooLargeError(f"a PNG chunk unpacks to over {MAX_PNG_TEXT_BYTES >> 20} MB")
-    return text
+class _OnUnlessGuarded:
+    """Stands in for a switch that the host has set, while any thread is inside `guarded`."""
+
+    def __init__(self, setting: object) -> None:
+        self.setting = setting
+
+    def __bool__(self) -> bool:
+        return _max_pixels.get() is None
+
+
+@contextlib.contextmanager
+def _switches_off() -> Iterator[None]:
+    global _guarded_calls
+    switches = [(vars(sys.modules[m]), name) for m, name in _SWITCHES if m in sys.modules]
+    with _lock:
+        _guarded_calls += 1
+        for settings, name in switches:
+            if settings.get(name) and not isinstance(settings[name], _OnUnlessGuarded):
+                settings[name] = _OnUnlessGuarded(settings[name])
+                _replaced.append((settings, name))
+    try:
+        yield
+    finally:
+        with _lock:
+            _guarded_calls -= 1
+            while _replaced and not _guarded_calls:
+                settings, name = _replaced.pop()
+                if isinstance(settings[name], _OnUnlessGuarded):
+                    settings[name] = settings[name].setting
 
 
 def _replace_while_guarded(module: ModuleType, name: str, ours: Callable[..., Any]) -> None:
@@ -83,5 +115,5 @@ def _replace_while_guarded(module: ModuleType, name: str, ours: Callable[..., An
 
 
 _replace_while_guarded(Image, "_decompression_bomb_check", check_pixels)
-_replace_while_guarded(PngImagePlugin, "_safe_zlib_decompress", _inflate_png_text)
-logging.getLogger("PIL.TiffImagePlugin").addFilter(lambda _: _max_pixels.get() is None)
+for _logger in "PIL.TiffImagePlugin", "tifffile":
+    logging.getLogger(_logger).addFilter(lambda _: _max_pixels.get() is None)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from srjpeg.pixels.transform import Box, Samples
+import numpy as np
+
+from srjpeg.pixels.transform import Box, Samples, windows
 
 
 @dataclass(frozen=True)
@@ -32,3 +34,11 @@ class Upright:
             top, bottom, down = height - bottom, height - top, -1
         samples = self.stored_in((left, top, right, bottom))[::down, ::across]
         return samples.swapaxes(0, 1) if self.turned else samples
+
+    def whole(self) -> Samples:
+        """A copy of the picture, made without a second one on the way."""
+        width, height = self.size
+        samples = np.empty((height, width, *self.samples_in((0, 0, 1, 1)).shape[2:]), np.uint8)
+        for left, top, right, bottom in windows(width, height):
+            samples[top:bottom, left:right] = self.samples_in((left, top, right, bottom))
+        return samples

@@ -1,17 +1,18 @@
-"""A JPEG -> the pixels that libjpeg gives for it, in memory or as a file of another format."""
+"""An image and its metadata -> a file of another format, with notices of what that cannot hold."""
 
-import importlib
-import io
-from dataclasses import dataclass, field
-from typing import Any, BinaryIO
+import sys
+from dataclasses import dataclass, replace
+from typing import BinaryIO
 
 from PIL import Image
 
-from srjpeg.errors import SrjpegError, UnsupportedError
-from srjpeg.pixels import colour
-from srjpeg.pixels.guard import check_pixels, guarded
-from srjpeg.pixels.loader import MAX_SIDE, from_first_marker
-from srjpeg.pixels.metadata import exif, segments
+from srjpeg.errors import UnsupportedError
+from srjpeg.pixels import colour, display, writers
+from srjpeg.pixels.frame import MAX_SIDE
+from srjpeg.pixels.guard import guarded
+from srjpeg.pixels.metadata import exif, ifd, pillow, xmp
+from srjpeg.pixels.metadata.record import Metadata
+from srjpeg.pixels.readers.jpeg import take_apart
 from srjpeg.pixels.transform import Samples
 
 
@@ -20,81 +21,48 @@ class _Format:
     plugin: str
     """As in `PIL.<plugin>ImagePlugin`."""
     holds: tuple[str, ...] = ()
-    """The kinds of metadata, as the keywords of `Image.save`."""
+    """Fields of Metadata."""
     modes: tuple[str, ...] = ("RGB", "L")
     """The first is for pictures in none of them."""
-    settings: dict[str, Any] = field(default_factory=dict)
     exact: bool = True
     max_side: int = MAX_SIDE
-    seeks: bool = False
-    """Whether Pillow needs to seek in the file, which is then put together in memory."""
-
-    @property
-    def pillows_name(self) -> str:
-        return self.plugin.upper().replace("2K", "2000")
 
 
-_METADATA = ("icc_profile", "exif", "xmp")
-_TIFF = _Format("Tiff", (*_METADATA, "dpi"), ("RGB", "L", "CMYK"), seeks=True)
+_WORDS = {
+    "exif": "EXIF",
+    "xmp": "XMP",
+    "photoshop": "IPTC",
+    "comments": "comments",
+    "dpi": "resolution",
+    "other_segments": "makers' own segments",
+}
+_USUAL = ("profile", "exif", "xmp")
+_ALL = (*_USUAL, "photoshop", "comments", "dpi")
+_WITH_ALPHA = ("RGB", "L", "RGBA", "LA")
+_TIFF = _Format("Tiff", _ALL, (*_WITH_ALPHA, "CMYK"))
+_JPEG = _Format("Jpeg", ("profile",))
 _FORMATS = {
-    ".png": _Format("Png", (*_METADATA, "dpi")),
+    ".png": _Format("Png", _ALL, _WITH_ALPHA),
     ".tif": _TIFF,
     ".tiff": _TIFF,
-    ".webp": _Format("WebP", _METADATA, ("RGB",), {"lossless": True}, max_side=16_383),
-    ".avif": _Format("Avif", _METADATA, settings={"quality": 90}, exact=False),
+    ".webp": _Format("WebP", _USUAL, ("RGB", "RGBA"), max_side=16_383),
+    ".avif": _Format("Avif", _USUAL, ("RGB", "L", "RGBA"), exact=False),
     ".bmp": _Format("Bmp", ("dpi",)),
     ".ppm": _Format("Ppm"),
     ".pnm": _Format("Ppm"),
     ".pgm": _Format("Ppm", modes=("L",)),
-    ".gif": _Format("Gif", exact=False),
-    ".jp2": _Format("Jpeg2K", seeks=True),
-    ".pcx": _Format("Pcx", seeks=True),
-    ".qoi": _Format("Qoi", modes=("RGB",)),
-    ".sgi": _Format("Sgi"),
-    ".tga": _Format("Tga"),
+    ".gif": _Format("Gif", ("comments",), exact=False),
+    ".jp2": _Format("Jpeg2K", modes=_WITH_ALPHA),
+    ".pcx": _Format("Pcx", ("dpi",)),
+    ".qoi": _Format("Qoi", modes=("RGB", "RGBA")),
+    ".sgi": _Format("Sgi", modes=("RGB", "L", "RGBA")),
+    ".tga": _Format("Tga", modes=_WITH_ALPHA),
 }
-
-_TIFF_XMP_TAG = 700
 
 
 def can_export(extension: str) -> bool:
     """Whether `export` writes files that end in this, such as ".png"."""
     return extension.lower() in _FORMATS
-
-
-def show(
-    jpeg: bytes,
-    max_pixels: int,
-    *,
-    samples: Samples | None = None,
-    alpha: Samples | None = None,
-    salvage: bool = False,
-    at_least: int | None = None,
-) -> Image.Image:
-    """The loaded picture, as stored; its `info` holds the profile, EXIF and resolution."""
-    from PIL.JpegImagePlugin import JpegImageFile
-
-    with guarded(max_pixels):
-        try:
-            image = JpegImageFile(from_first_marker(jpeg))
-            check_pixels(image.size)
-            if samples is None:
-                if at_least:
-                    image.draft(None, (at_least, at_least))
-                image.load()
-        except (SrjpegError, MemoryError):
-            raise
-        except Exception as error:  # Pillow answers bad data with nearly every class
-            raise UnsupportedError(
-                f"Pillow cannot show this JPEG ({error}); decode it to a .jpg file instead"
-            ) from error
-    if samples is None and alpha is None:
-        return image
-    shown = image.copy() if samples is None else Image.fromarray(samples)
-    shown.info = image.info
-    if alpha is not None:
-        shown.putalpha(Image.fromarray(alpha).resize(shown.size, Image.Resampling.BOX))
-    return shown
 
 
 def export(
@@ -103,97 +71,90 @@ def export(
     out: BinaryIO,
     max_pixels: int,
     *,
-    samples: Samples | None = None,
+    samples: Samples | Image.Image | None = None,
     alpha: Samples | None = None,
     salvage: bool = False,
 ) -> tuple[str, ...]:
-    """Write the picture in the format that the extension names, and return any notices."""
-    if not can_export(extension):
-        raise UnsupportedError(f"cannot write {extension} files; use .jpg, {', '.join(_FORMATS)}")
-    form, name = _FORMATS[extension.lower()], extension[1:].upper()
-    source = show(jpeg, max_pixels, samples=samples, alpha=alpha, salvage=salvage)
-    if max(source.size) > form.max_side:
-        raise UnsupportedError(f"{name} holds at most {form.max_side:,} pixels a side")
+    """Write what `show` gives in the format that the extension names, and return any notices."""
+    form = _format_of(extension)
     with guarded(max_pixels):
-        image, profile = _in_mode_of(form, source)
-        metadata = _metadata(form, source, profile)
-        notices = _losses(form, name, source, metadata)
-        _save(image, form, _as_keywords(form, metadata), out)
+        parts = take_apart(jpeg)
+        image = display.image_of(parts, samples, alpha, salvage)
+        notices = _write(image, parts.metadata, form, extension, out)
+    if parts.is_cut_short and parts.scans:
+        return ("the JPEG is cut short, so part of the picture is gray or coarse", *notices)
     return notices
 
 
-def _in_mode_of(form: _Format, image: Image.Image) -> tuple[Image.Image, bytes]:
-    """The picture in a mode that the format has, and the profile that still describes it."""
-    profile = colour.profile_of(image)
-    if image.mode in ("LA", "RGBA") and form.plugin in ("Png", "Tiff", "WebP"):
-        return image, profile
+def save(image: Image.Image, extension: str, out: BinaryIO) -> tuple[str, ...]:
+    """As `export`, for any image in a mode that `show` gives. This also writes JPEG."""
+    is_jpeg = extension.lower() in (".jpg", ".jpeg", ".jpe", ".jfif")
+    with guarded(sys.maxsize):
+        form = _JPEG if is_jpeg else _format_of(extension)
+        return _write(image.copy(), pillow.read(image), form, extension, out)
+
+
+def _format_of(extension: str) -> _Format:
+    if not can_export(extension):
+        raise UnsupportedError(f"cannot write {extension} files; use .jpg, {', '.join(_FORMATS)}")
+    return _FORMATS[extension.lower()]
+
+
+def _write(
+    source: Image.Image, metadata: Metadata, form: _Format, extension: str, out: BinaryIO
+) -> tuple[str, ...]:
+    name = extension[1:].upper()
+    if max(source.size) > form.max_side:
+        raise UnsupportedError(f"{name} holds at most {form.max_side:,} pixels a side")
+    metadata = metadata.portable()
+    if metadata.exif and not ifd.is_tiff(metadata.exif):
+        metadata = replace(metadata, exif=b"").leaving_out("its damaged EXIF")
+    metadata = replace(metadata, xmp=xmp.merged(metadata.xmp, metadata.extended_xmp))
+    image = _in_mode_of(form, source, metadata.profile)
+    kept = Metadata(**{field: getattr(metadata, field) for field in form.holds})
+    if not colour.describes(kept.profile, image.mode.removesuffix("A")):
+        kept = replace(kept, profile=b"")
+    kept = writers.write(image, kept, form.plugin, out)
+    notices = _picture_losses(form, name, source, image) + _metadata_losses(name, metadata, kept)
+    if source.mode != "CMYK" and _states_colour(metadata) and not _states_colour(kept):
+        notices.append(f"the {name} file has no colour profile, so colours may look different")
+    return (*notices, *metadata.leaving_out(*kept.left_out).notices)
+
+
+def _in_mode_of(form: _Format, image: Image.Image, profile: bytes) -> Image.Image:
+    if image.mode == "LA" and "LA" not in form.modes and "RGBA" in form.modes:
+        return image.convert("RGBA")
+    if image.mode in ("LA", "RGBA") and image.mode not in form.modes:
+        flat = Image.new(image.mode[:-1], image.size, "white")
+        flat.paste(image, mask=image)
+        image = flat
     if image.mode not in form.modes and (managed := colour.through_profile(image.mode, profile)):
         image = managed(image)
-    if image.mode not in form.modes:
-        image = image.convert(form.modes[0])
-    return image, profile if colour.describes(profile, image.mode) else b""
+    return image if image.mode in form.modes else image.convert(form.modes[0])
 
 
-def _metadata(form: _Format, source: Image.Image, profile: bytes) -> dict[str, Any]:
-    # TIFF merges EXIF into its own tags, and AVIF rewrites it, so both need a sound block.
-    block = exif.rebuilt(source) if form.plugin in ("Tiff", "Avif") else exif.block_of(source)
-    found = {
-        "icc_profile": profile,
-        "exif": block,
-        "xmp": source.info.get("xmp"),
-        "dpi": segments.resolution_of(source),
-    }
-    return {kind: found[kind] for kind in form.holds if found[kind]}
-
-
-def _losses(form: _Format, name: str, source: Image.Image, kept: dict[str, Any]) -> tuple[str, ...]:
+def _picture_losses(form: _Format, name: str, source: Image.Image, image: Image.Image) -> list[str]:
     notices = []
-    if not form.exact or (form.modes == ("L",) and source.mode != "L"):
+    if not form.exact or (image.mode == "L" and source.mode not in ("L", "LA")):
         notices.append(f"{name} does not hold these pixels exactly; PNG does")
-    if "exif" not in kept and exif.orientation_of(source) != 1:
+    if source.mode.endswith("A") and not image.mode.endswith("A"):
+        notices.append(f"{name} cannot hold this transparency, so it was flattened onto white")
+    return notices
+
+
+def _metadata_losses(name: str, metadata: Metadata, kept: Metadata) -> list[str]:
+    lost = [field for field in _WORDS if getattr(metadata, field) and not getattr(kept, field)]
+    if "dpi" in lost and exif.resolution(kept.tags):
+        lost.remove("dpi")
+    notices = []
+    if lost:
+        notices.append(
+            f"the {name} file has no place for its {', '.join(map(_WORDS.__getitem__, lost))}"
+        )
+    if metadata.orientation != kept.orientation:
         notices.append(f"the {name} file has no EXIF orientation, so it may show turned")
-    if "icc_profile" not in kept and colour.profile_of(source) and source.mode != "CMYK":
-        notices.append(f"the {name} file has no colour profile, so colours may look different")
-    return tuple(notices)
+    return notices
 
 
-def _as_keywords(form: _Format, metadata: dict[str, Any]) -> dict[str, Any]:
-    """Pillow takes XMP for PNG and TIFF only as a chunk and a tag."""
-    keywords = form.settings | metadata
-    if form.plugin == "Png" and "xmp" in metadata:
-        from PIL.PngImagePlugin import PngInfo
-
-        keywords["pnginfo"] = PngInfo()
-        keywords["pnginfo"].add(b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0" + metadata["xmp"])
-    if form.plugin == "Tiff" and "xmp" in metadata:
-        tags = keywords["exif"] = Image.Exif()
-        tags.load(metadata.get("exif", b""))
-        tags[_TIFF_XMP_TAG] = metadata["xmp"]
-    return keywords
-
-
-class _Forwarder(io.BytesIO):
-    """Hides a file's descriptor, on which Pillow would write without noticing a short write."""
-
-    def __init__(self, out: BinaryIO) -> None:
-        self._out = out
-
-    def write(self, data: Any) -> int:
-        return self._out.write(data)
-
-
-def _save(image: Image.Image, form: _Format, keywords: dict[str, Any], out: BinaryIO) -> None:
-    importlib.import_module(f"PIL.{form.plugin}ImagePlugin")  # spares Pillow loading them all
-    image.info = {}  # or Pillow would fall back on the profile in it
-    relay = io.BytesIO() if form.seeks else _Forwarder(out)
-    try:
-        image.save(relay, form.pillows_name, **keywords)
-    except MemoryError:
-        raise
-    except Exception as error:
-        if isinstance(error, OSError) and error.errno:  # the disk or the pipe, not the picture
-            raise
-        raise UnsupportedError(
-            f"Pillow cannot write this as {form.pillows_name}: {error}"
-        ) from error
-    out.write(relay.getbuffer())
+def _states_colour(metadata: Metadata) -> bool:
+    return bool(metadata.profile) or exif.states_adobe_rgb(metadata.tags)

@@ -4,17 +4,18 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.base.options import DEFAULT_QUALITY, Options
-from srjpeg.pixels import colour, transform
+from srjpeg.pixels import colour, loader, transform
+from srjpeg.pixels.frame import Frame
 from srjpeg.pixels.guard import guarded
-from srjpeg.pixels.loader import Frame, Source, open_frame
+from srjpeg.pixels.loader import Source
 from srjpeg.pixels.metadata import exif, segments
+from srjpeg.pixels.metadata.record import Metadata
 from srjpeg.pixels.orientation import Upright
 from srjpeg.pixels.raster import Raster
-from srjpeg.pixels.transform import Quantiser, Samples
+from srjpeg.pixels.transform import Box, Quantiser, Samples
+from srjpeg.pixels.transparency import smoothed_where_invisible
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Picture:
     """An image as a JPEG would hold it."""
 
     coefficients: Coefficients
-    """Gray or YCbCr, under libjpeg's tables."""
+    """Gray or YCbCr."""
     segments: bytes
     """Whole APPn and COM marker segments to follow SOI, JFIF first."""
     notices: tuple[str, ...]
@@ -36,32 +37,41 @@ class Opened:
 
     def __init__(self, frame: Frame, options: Options) -> None:
         raster = Raster(frame, options.background, options.keep_alpha)
-        self._view = view = _view(frame, raster, options)
-        usual = "444" if options.tune else "420"
-        self._subsampling = None if raster.mode == "L" else options.subsampling or usual
-        jfif = segments.jfif(frame.image, turned=view.turned != frame.turned)
-        descriptions, left_out = (b"", ()) if options.strip else segments.descriptions(frame.image)
-        profile, colour_notices = _profile(frame, raster)
-        self._segments = jfif + descriptions + segments.profile(profile)
-        self._notices = frame.notices + raster.notices + colour_notices + left_out
+        # An orientation either travels in the EXIF or is applied here, never both.
+        metadata, orientation = frame.metadata.portable(), frame.orientation
+        if options.strip and orientation == 1:
+            orientation = metadata.orientation
+        self.view = Upright(raster.samples_in, frame.image.size, orientation)
+        if orientation != 1:
+            metadata = metadata.upright(self.view.turned)
+        metadata, colour_notices = _with_fitting_profile(metadata, raster)
+        self._segments = segments.write(_stripped(metadata, raster) if options.strip else metadata)
+        self.sample_notices = frame.notices + raster.notices
+        self._notices = self.sample_notices + colour_notices + metadata.notices
         self._alpha = None
         if raster.keeps_alpha:
-            self._alpha = np.empty(view.size[::-1], np.uint8)
-            for box in transform.windows(*view.size):
-                window = replace(view, stored_in=raster.alpha_in).samples_in(box)
-                self._alpha[box[1] : box[3], box[0] : box[2]] = window
+            self._alpha = replace(self.view, stored_in=raster.alpha_in).whole()
+        self._tunes = options.tune
+        usual = "444" if options.tune else "420"
+        self._subsampling = None if raster.mode == "L" else options.subsampling or usual
 
     def picture(self, quality: int, quantiser: Quantiser | None = None) -> Picture:
         """Quantise with libjpeg's tables and rounding, unless another quantiser is given."""
-        layout = transform.layout_for(self._view.size, quality, self._subsampling)
-        coefficients = (quantiser or transform.to_coefficients)(layout, self._view.samples_in)
+        layout = transform.layout_for(self.view.size, quality, self._subsampling)
+        coefficients = (quantiser or transform.to_coefficients)(layout, self._samples_in)
         return Picture(coefficients, self._segments, self._notices, self._alpha)
+
+    def _samples_in(self, box: Box) -> Samples:
+        samples = self.view.samples_in(box)
+        if self._alpha is None or not self._tunes:
+            return samples
+        return smoothed_where_invisible(samples, self._alpha[box[1] : box[3], box[0] : box[2]])
 
 
 @contextlib.contextmanager
 def opened(source: Source, options: Options) -> Iterator[Opened]:
     """Load a file's bytes, a Pillow image or an array."""
-    with guarded(options.resources.max_pixels), open_frame(source, options.frame) as frame:
+    with guarded(options.resources.max_pixels), loader.open_frame(source, options.frame) as frame:
         yield Opened(frame, options)
 
 
@@ -71,31 +81,32 @@ def read(source: Source, options: Options, quantiser: Quantiser | None = None) -
         return image.picture(options.quality or DEFAULT_QUALITY, quantiser)
 
 
-def read_samples(source: Source, options: Options) -> tuple[transform.Samples, tuple[str, ...]]:
+def read_samples(source: Source, options: Options) -> tuple[Samples, tuple[str, ...]]:
     """All the samples that `read` would transform, and the notices about them."""
-    with guarded(options.resources.max_pixels), open_frame(source, options.frame) as frame:
-        raster = Raster(frame, options.background)
-        view = _view(frame, raster, options)
-        return view.samples_in((0, 0, *view.size)), frame.notices + raster.notices
+    with opened(source, options) as image:
+        return image.view.whole(), image.sample_notices
 
 
-def _view(frame: Frame, raster: Raster, options: Options) -> Upright:
-    """The orientation either travels in the EXIF or is applied here, never both."""
-    orientation = exif.orientation_of(frame.image) if options.strip else 1
-    return Upright(raster.samples_in, frame.image.size, orientation)
+def _stripped(metadata: Metadata, raster: Raster) -> Metadata:
+    """Only what decides how the picture looks."""
+    profile = metadata.profile
+    if not profile and raster.mode == "RGB" and exif.states_adobe_rgb(metadata.tags):
+        profile = colour.adobe_rgb_profile()
+    return Metadata(profile=profile, dpi=metadata.dpi, aspect=metadata.aspect)
 
 
-def _profile(frame: Frame, raster: Raster) -> tuple[bytes, tuple[str, ...]]:
-    """The profile that goes with the raster's samples, or a notice of what was lost."""
+def _with_fitting_profile(metadata: Metadata, raster: Raster) -> tuple[Metadata, tuple[str, ...]]:
+    """Keep the profile only if it goes with the raster's samples, and say what is lost."""
+    profile = metadata.profile
     if raster.colour_managed:
-        return b"", ()
-    profile = colour.profile_of(frame.image, frame.data)
-    if not profile:
-        lost = colour.lost_description(frame.image, frame.data)
+        lost = None
+    elif not profile:
+        lost = metadata.colour_space
     elif len(profile) > segments.MAX_PROFILE_BYTES:
         lost = f"its colour profile of {len(profile):,} bytes"
     elif not colour.describes(profile, raster.mode):
         lost = f"its colour profile, not one for {'gray' if raster.mode == 'L' else 'RGB'} samples,"
     else:
-        return profile, ()
-    return b"", (f"{lost} cannot be kept, so colours may look different",) if lost else ()
+        return metadata, ()
+    notices = (f"{lost} cannot be kept, so colours may look different",) if lost else ()
+    return replace(metadata, profile=b""), notices

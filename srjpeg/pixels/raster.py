@@ -1,13 +1,14 @@
-"""A frame of any mode -> windows of opaque 8-bit gray or RGB, as a viewer would show them."""
+"""A frame of any mode -> windows of 8-bit gray or RGB and of alpha, as a viewer would show them."""
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from srjpeg.pixels import colour, depth
-from srjpeg.pixels.loader import Frame
+from srjpeg.pixels.frame import Frame
 from srjpeg.pixels.readers import png
 from srjpeg.pixels.transform import Box, Samples, windows
+from srjpeg.pixels.transparency import flattened
 
 _GRAY_MODES = ("1", "L", "LA", "La", "I", "I;16", "I;16B", "I;16L", "I;16N", "F")
 _STRAIGHT_ALPHA = {"La": "LA", "LA": "LA"}  # every other mode with alpha becomes RGBA
@@ -22,17 +23,17 @@ class Raster:
         image = self._image = frame.image
         self._background = background
         self._scale = depth.scale_of(image)
-        self._managed = colour.through_profile(image.mode, colour.profile_of(image, frame.data))
-        self._key = png.colour_key(image, frame.storage)
-        deep_key = self._key is not None and frame.storage == "RGB;16B" and frame.data
-        self._near_key = png.low_bytes_differ(frame.data) if deep_key else None
+        self._managed = colour.through_profile(image.mode, frame.metadata.profile)
+        self._key = png.colour_key(image, frame.png_storage)
+        self._unlike_key = frame.unlike_key
         transparent = image.has_transparency_data and any(
             self.alpha_in(box).min() < 255 for box in windows(*image.size)
         )
         self.keeps_alpha = transparent and keep_alpha
         self._flattens = transparent and not keep_alpha
+        self._rounds_alpha = self.keeps_alpha and frame.deep_alpha
         tinted = self._flattens and len(set(background)) > 1
-        gray = image.mode in _GRAY_MODES or frame.storage == "LA;16B"
+        gray = image.mode in _GRAY_MODES or frame.png_storage == "LA;16B"
         self.mode = "L" if gray and not tinted else "RGB"
 
     @property
@@ -43,6 +44,8 @@ class Raster:
     @property
     def notices(self) -> tuple[str, ...]:
         notices = self._scale.notices if self._scale else ()
+        if self._rounds_alpha:
+            notices += ("transparency was reduced to 8 bits",)
         if self._flattens:
             white = min(self._background) == 255
             name = "white" if white else "#" + bytes(self._background).hex()
@@ -51,16 +54,9 @@ class Raster:
 
     def samples_in(self, box: Box) -> Samples:
         samples = self._colours(box)
-        if not self._flattens:
-            return samples
-        alpha = self.alpha_in(box).astype(np.int32)
-        background = np.array(self._background, np.int32)
-        if self.mode == "L":
-            background = background[0]
-        else:
-            alpha = alpha[..., None]
-        blend = (samples * alpha + background * (255 - alpha) + 127) // 255
-        return np.asarray(blend, np.uint8)
+        return (
+            flattened(samples, self.alpha_in(box), self._background) if self._flattens else samples
+        )
 
     def _colours(self, box: Box) -> Samples:
         if self._scale:
@@ -80,8 +76,8 @@ class Raster:
         values = np.asarray(self._image.crop(box))
         key = bool(self._key) if self._image.mode == "1" else self._key
         opaque = np.atleast_3d(values != key).any(axis=2)
-        if self._near_key:
-            opaque |= np.asarray(self._near_key.crop(box))
+        if self._unlike_key:
+            opaque |= np.asarray(self._unlike_key.crop(box))
         return np.where(opaque, np.uint8(255), np.uint8(0))
 
     def _with_straight_alpha(self, box: Box) -> Image.Image:

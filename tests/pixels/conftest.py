@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from srjpeg import pixels
+from srjpeg import jpeg, pixels
 from srjpeg.base.options import Options
+from srjpeg.jpeg import markers
 
 FINEST = {"quality": 100, "subsampling": "444"}
 
@@ -47,6 +48,10 @@ class Read:
         soi, after_jfif = file.getvalue()[:2], file.getvalue()[20:]
         return Image.open(io.BytesIO(soi + self.picture.segments + after_jfif))
 
+    @property
+    def jpeg(self):
+        return jpeg.standard_jpeg(self.picture.coefficients, self.picture.segments)
+
     def shows(self, expected):
         """Whether these are the samples read, and the coefficients are theirs."""
         ours = self.picture.coefficients
@@ -62,6 +67,33 @@ def read():
         return Read(pixels.read(source, options), pixels.read_samples(source, options)[0])
 
     return read
+
+
+class Pipe(io.RawIOBase):
+    def __init__(self):
+        self.received = bytearray()
+
+    def write(self, data):
+        self.received += data
+        return len(data)
+
+
+@pytest.fixture
+def exported():
+    """A JPEG's bytes in another format, and the notices. Like stdout, the sink cannot seek."""
+
+    def export(jpeg, extension, **keywords):
+        pipe = Pipe()
+        notices = pixels.export(jpeg, extension, pipe, 10**6, **keywords)
+        return bytes(pipe.received), " | ".join(notices)
+
+    return export
+
+
+@pytest.fixture
+def with_segment():
+    """A JPEG with one more segment after its SOI."""
+    return lambda data, marker, body: data[:2] + markers.write(marker, body) + data[2:]
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,7 @@ def frames():
 def test_several_frames_are_refused_unless_one_is_picked(read, saved, frames, format):
     data = saved(frames[0], format, save_all=True, append_images=frames[1:], lossless=True)
     cause = "multi-page" if format == "TIFF" else "animation"
-    with pytest.raises(UnsupportedError, match=f"{cause}.*3 frames.*--frame"):
+    with pytest.raises(UnsupportedError, match=f"{cause}.*3 frames.*`frame`"):
         read(data)
     for number, frame in enumerate(frames):
         assert read(data, frame=number).shows(frame)
@@ -135,7 +135,7 @@ def test_max_pixels_replaces_pillows_limit(read, saved, shapes, format, monkeypa
     data = saved(shapes, format)
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 100)
     assert read(data, resources=Resources(max_pixels=67 * 45)).picture.coefficients.planes
-    with pytest.raises(TooLargeError, match=r"3,015 pixels.*--max-pixels"):
+    with pytest.raises(TooLargeError, match=r"3,015 pixels.*`max_pixels`"):
         read(data, resources=Resources(max_pixels=67 * 45 - 1))
 
 
@@ -160,7 +160,7 @@ def test_images_are_told_from_other_files_by_their_start(saved, testdata):
     with Image.open(testdata / "coffee.png") as photo:
         for format in "PNG", "TIFF", "BMP", "GIF", "WEBP", "AVIF", "PPM", "JPEG", "TGA":
             assert pixels.is_image(saved(photo.reduce(2), format)[:4096]), format
-    for head in b"", b"BMW parts list\n" * 9, b"P1 is late\n", HEIC, b"\0\0\0\x18ftypmp42" * 9:
+    for head in b"", b"BMW parts list\n" * 9, b"P1 is late\n", b"\0\0\0\x18ftypmp42" * 9:
         assert not pixels.is_image(head)
 
 

@@ -12,20 +12,13 @@ LIMIT = 10**6
 XMP = b"<x:xmpmeta>words</x:xmpmeta>"
 
 
-class Pipe(io.RawIOBase):
-    def __init__(self):
-        self.received = bytearray()
+@pytest.fixture
+def export(exported):
+    def export(jpeg, extension, **keywords):
+        data, notices = exported(jpeg, extension, **keywords)
+        return Image.open(io.BytesIO(data)), notices
 
-    def write(self, data):
-        self.received += data
-        return len(data)
-
-
-def export(jpeg, extension):
-    """Writes to something that cannot seek, as standard output cannot."""
-    pipe = Pipe()
-    notices = pixels.export(jpeg, extension, pipe, LIMIT)
-    return Image.open(io.BytesIO(pipe.received)), " | ".join(notices)
+    return export
 
 
 @pytest.fixture
@@ -39,7 +32,7 @@ def turned(saved, shapes, rgb_profile):
 @pytest.mark.parametrize(
     "extension", [".png", ".tif", ".bmp", ".ppm", ".webp", ".tga", ".jp2", ".pcx", ".qoi", ".sgi"]
 )
-def test_exact_formats_hold_libjpegs_pixels(saved, shapes, mode, extension):
+def test_exact_formats_hold_libjpegs_pixels(export, saved, shapes, mode, extension):
     jpeg = saved(shapes.convert(mode), "JPEG")
     image, notices = export(jpeg, extension)
     assert np.array_equal(image.convert("RGB"), Image.open(io.BytesIO(jpeg)).convert("RGB"))
@@ -47,14 +40,14 @@ def test_exact_formats_hold_libjpegs_pixels(saved, shapes, mode, extension):
 
 
 @pytest.mark.parametrize("extension", [".gif", ".avif", ".pgm"])
-def test_an_inexact_format_says_so(saved, shapes, extension):
+def test_an_inexact_format_says_so(export, saved, shapes, extension):
     image, notices = export(saved(shapes, "JPEG"), extension)
     assert image.size == shapes.size
     assert "exactly" in notices
 
 
 @pytest.mark.parametrize("extension", [".png", ".tif", ".webp", ".avif"])
-def test_metadata_is_kept_and_the_picture_turned_once(turned, rgb_profile, extension):
+def test_metadata_is_kept_and_the_picture_turned_once(export, turned, rgb_profile, extension):
     image, _ = export(turned, extension)
     assert image.getexif()[Base.Artist] == "somebody"
     assert (image.info["icc_profile"], image.info["xmp"]) == (rgb_profile, XMP)
@@ -63,18 +56,18 @@ def test_metadata_is_kept_and_the_picture_turned_once(turned, rgb_profile, exten
 
 
 @pytest.mark.parametrize("extension", [".png", ".tif", ".bmp"])
-def test_the_resolution_is_kept(turned, extension):
+def test_the_resolution_is_kept(export, turned, extension):
     assert export(turned, extension)[0].info["dpi"] == pytest.approx((300, 300), abs=0.1)
 
 
-def test_a_format_without_metadata_says_what_is_lost(turned):
+def test_a_format_without_metadata_says_what_is_lost(export, turned):
     image, notices = export(turned, ".ppm")
     assert image.size == (67, 45)
     assert "orientation" in notices
     assert "profile" in notices
 
 
-def test_cmyk_keeps_its_profile_in_tiff_and_spends_it_elsewhere(saved, cmyk_profile):
+def test_cmyk_keeps_its_profile_in_tiff_and_spends_it_elsewhere(export, saved, cmyk_profile):
     jpeg = saved(Image.new("CMYK", (8, 8), (255, 0, 0, 0)), "JPEG", icc_profile=cmyk_profile)
     tiff, png = export(jpeg, ".tif")[0], export(jpeg, ".png")[0]
     assert (tiff.mode, tiff.info["icc_profile"]) == ("CMYK", cmyk_profile)
@@ -82,14 +75,14 @@ def test_cmyk_keeps_its_profile_in_tiff_and_spends_it_elsewhere(saved, cmyk_prof
     assert "icc_profile" not in png.info
 
 
-def test_a_gray_profile_does_not_follow_the_pixels_into_rgb(saved, shapes, gray_profile):
+def test_a_gray_profile_does_not_follow_the_pixels_into_rgb(export, saved, shapes, gray_profile):
     image, notices = export(saved(shapes.convert("L"), "JPEG", icc_profile=gray_profile), ".webp")
     assert "icc_profile" not in image.info
     assert "profile" in notices
 
 
 @pytest.mark.parametrize("extension", [".png", ".tif", ".webp", ".avif"])
-def test_broken_exif_does_not_stop_the_picture(saved, shapes, extension):
+def test_broken_exif_does_not_stop_the_picture(export, saved, shapes, extension):
     jpeg = saved(shapes, "JPEG", exif=b"Exif\0\0nonsense")
     assert export(jpeg, extension)[0].size == shapes.size
 
@@ -105,8 +98,8 @@ def test_a_jpeg_that_pillow_cannot_show_points_to_jpg_output(saved, shapes):
             pixels.show(odd, LIMIT)
 
 
-def test_limits_are_stated(saved, shapes):
-    with pytest.raises(TooLargeError, match="--max-pixels"):
+def test_limits_are_stated(export, saved, shapes):
+    with pytest.raises(TooLargeError, match="`max_pixels`"):
         pixels.show(saved(shapes, "JPEG"), 100)
     with pytest.raises(UnsupportedError, match="16,383"):
         export(saved(Image.new("L", (16_384, 1)), "JPEG"), ".webp")
@@ -115,7 +108,9 @@ def test_limits_are_stated(saved, shapes):
 
 
 @pytest.mark.parametrize("extension", [".png", ".bmp", ".ppm", ".tif"])
-def test_running_out_of_room_in_the_last_write_is_an_oserror(saved, shapes, tmp_path, extension):
+def test_running_out_of_room_in_the_last_write_is_an_oserror(
+    export, saved, shapes, tmp_path, extension
+):
     resource = pytest.importorskip("resource")
     jpeg, before = saved(shapes, "JPEG"), resource.getrlimit(resource.RLIMIT_FSIZE)
     export(jpeg, extension)  # imports may write files too
@@ -125,3 +120,36 @@ def test_running_out_of_room_in_the_last_write_is_an_oserror(saved, shapes, tmp_
             pixels.export(jpeg, extension, out, LIMIT)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+@pytest.mark.parametrize("mode", ["RGB", "L"])
+@pytest.mark.parametrize("extension", [".png", ".tif", ".webp", ".tga", ".jp2", ".qoi", ".sgi"])
+def test_alpha_is_written_exactly(export, saved, shapes, mode, extension):
+    jpeg, alpha = saved(shapes.convert(mode), "JPEG"), np.array(shapes)[..., 0] & 0xF0
+    image, notices = export(jpeg, extension, alpha=alpha)
+    expected = np.dstack([Image.open(io.BytesIO(jpeg)).convert("RGB"), alpha])
+    assert np.array_equal(image.convert("RGBA"), expected)
+    assert not notices
+
+
+@pytest.mark.parametrize("extension", [".bmp", ".ppm", ".gif", ".pgm"])
+def test_a_format_without_alpha_flattens_it_and_says_so(export, saved, shapes, extension):
+    image, notices = export(saved(shapes, "JPEG"), extension, alpha=np.zeros((45, 67), np.uint8))
+    assert np.min(image.convert("RGB")) == 255
+    assert "transparency" in notices
+
+
+def test_other_samples_go_under_the_jpegs_metadata(export, turned):
+    samples, header = np.full((5, 7, 3), 9, np.uint8), turned[: turned.index(b"\xff\xda") + 14]
+    image, _ = export(header, ".png", samples=samples)
+    assert np.array_equal(image, samples)
+    assert image.getexif()[Base.Artist] == "somebody"
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_upright_turns_as_pillow_does(saved, shapes, orientation):
+    tags = Image.Exif()
+    tags[Base.Orientation] = orientation
+    image = pixels.show(saved(shapes, "JPEG", exif=tags), LIMIT)
+    assert np.array_equal(pixels.upright(image), ImageOps.exif_transpose(image))
+    assert not pixels.upright(image).getexif()

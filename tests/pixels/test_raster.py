@@ -212,3 +212,24 @@ def test_every_valid_pngsuite_file_is_read_and_no_invalid_one_crashes(read, shar
         else:
             layout = read(path.read_bytes()).picture.coefficients.layout
             assert (layout.width, layout.height) == struct.unpack(">II", path.read_bytes()[16:24])
+
+
+def test_alpha_is_kept_on_request_and_turned_with_the_picture(read, saved):
+    rgba = np.dstack([RAMP, RAMP[::-1], 255 - RAMP, RAMP.T])[:9].astype(np.uint8)
+    result = read(rgba, keep_alpha=True)
+    assert result.shows(rgba[..., :3])
+    assert np.array_equal(result.picture.alpha, rgba[..., 3])
+    assert not result.notices
+    turned = read(saved(Image.fromarray(rgba), "TIFF", tiffinfo={274: 6}), keep_alpha=True)
+    assert np.array_equal(turned.picture.alpha, np.rot90(rgba[..., 3], -1))
+    assert read(rgba | 255, keep_alpha=True).picture.alpha is None
+    assert "8 bits" in read(png(np.dstack([RAMP, RAMP]), 16, GRAY_ALPHA), keep_alpha=True).notices
+
+
+def test_tuning_spends_nothing_on_invisible_colours(read):
+    noise = np.random.default_rng(0).integers(0, 256, (21, 24, 4), np.uint8)
+    noise[..., 3] = 0
+    noise[:3, :5] = 90
+    luma = read(noise, keep_alpha=True, tune=True).picture.coefficients.planes[0]
+    assert not luma[..., 1:].any()
+    assert luma[0, 0, 0] == 8 * (90 - 128)

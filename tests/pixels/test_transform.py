@@ -5,13 +5,14 @@ import pytest
 from PIL import Image
 from scipy.fft import dctn
 
-import srjpeg
+from srjpeg import jpeg, pixels
+from srjpeg.base.options import Options
 from srjpeg.pixels import _transform
 from srjpeg.pixels.transform import quantised_blocks, spectra
 
 
-def scan_of(jpeg):
-    return jpeg[jpeg.index(b"\xff\xda") :]
+def scan_of(data):
+    return data[data.index(b"\xff\xda") :]
 
 
 def assert_same_as_libjpeg(image, quality, subsampling):
@@ -19,7 +20,8 @@ def assert_same_as_libjpeg(image, quality, subsampling):
     keywords = {} if image.mode == "L" else {"subsampling": subsampling}
     theirs = io.BytesIO()
     image.save(theirs, "JPEG", quality=quality, **keywords)
-    ours = srjpeg.decode_jpeg(srjpeg.encode(image, quality=quality, signs="raw", **keywords))
+    picture = pixels.read(image, Options(quality, subsampling and subsampling.replace(":", "")))
+    ours = jpeg.standard_jpeg(picture.coefficients, picture.segments)
     assert scan_of(ours) == scan_of(theirs.getvalue()), (image.size, quality, subsampling)
 
 
