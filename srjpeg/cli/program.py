@@ -5,14 +5,31 @@ from collections.abc import Sequence
 
 import click
 
-from srjpeg.cli import console
-from srjpeg.cli.commands.analyze.command import analyze
-from srjpeg.cli.commands.decode import decode
-from srjpeg.cli.commands.encode import encode
-from srjpeg.cli.commands.info import info
-from srjpeg.cli.commands.repair import repair
-from srjpeg.cli.commands.verify import verify
+from srjpeg.cli import console, imports
 from srjpeg.container import FORMAT_VERSION
+
+_SUMMARIES = {
+    "encode": "Repack JPEGs without loss, or encode other images.",
+    "decode": "Give back the original JPEGs, or the pixels.",
+    "verify": "Decode in memory and check, writing nothing.",
+    "repair": "Rewrite damaged files from their parity.",
+    "info": "Show what a file's header says, without decoding.",
+    "thumbnail": "Make a small, upright picture of a file.",
+    "analyze": "Measure what signs cost under each method, as the paper does.",
+}
+
+
+class _Commands(click.Group):
+    """It lists summaries, and imports a command from `commands/` only to run or complete it."""
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if name and command:
+            module = "analyze.command" if name == "analyze" else name
+            command = getattr(imports.load(f"srjpeg.cli.commands.{module}"), name)
+        return name, command, rest
 
 
 def _print_version(context: click.Context, _option: click.Parameter, asked: bool) -> None:
@@ -28,7 +45,8 @@ def _print_version(context: click.Context, _option: click.Parameter, asked: bool
 
 @click.group(
     "srjpeg",
-    commands=[encode, decode, verify, repair, info, analyze],
+    cls=_Commands,
+    commands=[click.Command(name, short_help=text) for name, text in _SUMMARIES.items()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(

@@ -5,7 +5,6 @@ workers outlive a killed parent. Here each worker has a pipe of its own: its end
 that one task failed, and the parent's end closing means that the worker must go.
 """
 
-import importlib
 import multiprocessing
 import signal
 import sys
@@ -35,8 +34,6 @@ class Pool:
     resources: Resources
 
     def run(self, work: Work, waiting: deque[Task]) -> Events:
-        if START_METHOD == "fork":
-            importlib.import_module("srjpeg.codec")  # once, instead of once in each worker
         cores = self.resources.jobs
         workers = _Workers(work)
         busy: dict[Connection, Task] = {}

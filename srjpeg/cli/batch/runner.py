@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import click
 
 from srjpeg.base.options import DEFAULT_MAX_PIXELS, Resources, all_cores
-from srjpeg.cli import console
+from srjpeg.cli import console, imports
 from srjpeg.cli.batch.executor import Executor, InProcess
 from srjpeg.cli.batch.inputs import Inputs
 from srjpeg.cli.batch.report import Report
@@ -89,6 +89,8 @@ class Batch:
             from srjpeg.cli.batch.cluster import Cluster
 
             return Cluster(self.scheduler, Resources(self.jobs or 1, self.max_pixels))
+        if count:
+            imports.load("srjpeg.codec")  # once, instead of once in each forked worker
         resources = self.resources()
         if count > 1 and resources.jobs > 1:
             from srjpeg.cli.batch.pool import Pool

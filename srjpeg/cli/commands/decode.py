@@ -108,7 +108,7 @@ class Decoding(Conversion):
         return header.kind != "image" and self._gives_jpeg(header)
 
 
-@click.command(short_help="Give back the original JPEGs, or the pixels.")
+@click.command()
 @flags.files("INPUT.srj... | INPUT.srj OUTPUT")
 @flags.output_format
 @click.option(

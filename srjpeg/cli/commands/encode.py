@@ -83,7 +83,7 @@ def _percentage(text: str) -> float | None:
     raise click.BadParameter(f"{text!r} is not a percentage from 0.1 to 100")
 
 
-@click.command(short_help="Repack JPEGs without loss, or encode other images.")
+@click.command()
 @flags.files("INPUT... | INPUT OUTPUT.srj")
 @click.option(
     "-q",

@@ -28,7 +28,7 @@ KINDS = {
 }
 
 
-@click.command(short_help="Show what a file's header says, without decoding.")
+@click.command()
 @flags.files("FILE.srj...")
 @flags.recursive
 @click.option("-l", "--list", "as_list", is_flag=True, help="Print a line a file, and a total.")
@@ -54,10 +54,10 @@ def _read(task: Task, *, brief: bool, json: bool) -> Header | None:
     try:
         if task.outcome:
             raise SrjpegError(task.outcome.error)
-        if brief:
-            return source.header(task.input)
-        is_file = task.input != source.STANDARD_STREAM and os.path.isfile(task.input)
-        return srjpeg.info(task.input if is_file else source.read(task.input).data)
+        if task.input == source.STANDARD_STREAM or not os.path.isfile(task.input):
+            return srjpeg.info(source.read(task.input).data)
+        header = source.header(task.input)
+        return header if brief else srjpeg.info(task.input)
     except Exception as error:
         console.report(task.input, console.cause(error))
         if json:

@@ -15,7 +15,7 @@ from srjpeg.cli.files import atomic, source
 from srjpeg.errors import SrjpegError
 
 
-@click.command(short_help="Rewrite damaged files from their parity.")
+@click.command()
 @flags.files("FILE.srj...")
 @flags.batch
 def repair(paths: tuple[str, ...], batch: Batch) -> None:

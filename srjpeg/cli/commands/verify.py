@@ -49,7 +49,7 @@ class Verification:
         return self.left_out(original, f"differs from {original}")
 
 
-@click.command(short_help="Decode in memory and check, writing nothing.")
+@click.command()
 @flags.files("FILE.srj...")
 @click.option(
     "--against",

@@ -12,7 +12,7 @@ from srjpeg.base import sniff
 from srjpeg.base.header import MAGIC, Header
 from srjpeg.cli import console
 from srjpeg.cli.files.attributes import Attributes
-from srjpeg.errors import SrjpegError
+from srjpeg.errors import DamagedError, SrjpegError
 
 STANDARD_STREAM = "-"
 HEAD_BYTES = 4096
@@ -78,14 +78,16 @@ def is_sidecar(path: str) -> bool:
 
 
 def header(path: str) -> Header:
-    """The header of a .srj file whose length agrees with it."""
-    if path != STANDARD_STREAM and os.path.isfile(path):
-        start, length = head(path), os.path.getsize(path)
-    else:
-        start = read(path).data
-        length = len(start)
-    found = container.read_header(start)
-    container.check_length(found, length)
+    """The header of a regular .srj file whose length agrees with it."""
+    start, length = head(path), os.path.getsize(path)
+    try:
+        found = container.read_header(start)
+        container.check_length(found, length)
+    except SrjpegError as error:
+        is_damaged = isinstance(error, DamagedError) or not start.startswith(MAGIC)
+        if is_damaged and container.has_parity(read(path).data):
+            raise DamagedError("damaged, but it has parity: try srjpeg repair") from error
+        raise
     return found
 
 

@@ -37,7 +37,7 @@ def _weight(flag: str, name: str, text: str, least: float) -> flags.Decorator:
     return _setting(flag, name, kind, text, metavar="X", callback=_a_number)
 
 
-@click.command(short_help="Measure what signs cost under each method, as the paper does.")
+@click.command()
 @flags.files("IMAGE...")
 @click.option(
     "-q",
