@@ -7,6 +7,8 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -18,7 +20,7 @@ from scripts.fuzz import targets
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
-QUICK_RUNS = 100
+QUICK_RUNS = 600
 # Its loops have no magic values to guess, and tracing their comparisons takes most of the time.
 UNTRACED = "srjpeg.formats.v1.model._kernel"
 
@@ -32,11 +34,13 @@ def build(kernel: str, folder: Path, optimisation: str) -> None:
     subprocess.run(["clang", *flags, *sources, "-o", folder / f"{kernel}.so"], cwd=ROOT, check=True)
 
 
-def fuzz(name: str, kernels: Path, folder: Path, budget: list[str]) -> bool:
+def fuzz(kernels: Path, folder: Path, budget: list[str], names: list[str]) -> bool:
+    name = "+".join(names)
     corpus = folder / name
     corpus.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(import_module(f"{targets.__name__}.{name}").seeds()):
-        (corpus / f"seed-{number}").write_bytes(seed)
+    for index, target in enumerate(names):
+        for number, seed in enumerate(import_module(f"{targets.__name__}.{target}").seeds()):
+            (corpus / f"seed-{target}-{number}").write_bytes(bytes([index]) + seed)
     environment = {
         **os.environ,
         "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
@@ -59,7 +63,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m scripts.fuzz", description=__doc__)
     parser.add_argument("targets", nargs="*", help=f"of {', '.join(NAMES)}; default: all")
     parser.add_argument("--seconds", type=int, default=600, help="for each target")
-    parser.add_argument("--quick", action="store_true", help=f"{QUICK_RUNS} seeded runs of each")
+    parser.add_argument("--jobs", type=int, default=1, help="targets to run side by side")
+    parser.add_argument("--quick", action="store_true", help=f"{QUICK_RUNS} seeded runs in all")
     parser.add_argument("--folder", type=Path, help="keeps corpora, logs and findings for later")
     arguments = parser.parse_args()
     names = arguments.targets or NAMES
@@ -67,7 +72,9 @@ def main() -> int:
         parser.error(f"no such target: {', '.join(unknown)}")
     folder = (arguments.folder or Path(tempfile.mkdtemp(prefix="srjpeg-fuzz-"))).resolve()
     budget, optimisation = [f"-max_total_time={arguments.seconds}"], "-O1"
-    if arguments.quick:  # optimising sanitized code takes minutes
+    groups = [[name] for name in names]
+    if arguments.quick:  # optimising sanitized code takes minutes, and starting a process seconds
+        groups = [names]
         budget, optimisation = ["-seed=1", f"-runs={QUICK_RUNS}"], "-O0"
 
     print(f"corpora, logs and findings go to {folder}", flush=True)
@@ -75,7 +82,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as kernels:
         for kernel in {kernel for module in modules for kernel in module.KERNELS}:
             build(kernel, Path(kernels), optimisation)
-        results = [fuzz(name, Path(kernels), folder, budget) for name in names]
+        with ThreadPoolExecutor(arguments.jobs) as pool:
+            results = list(pool.map(partial(fuzz, Path(kernels), folder, budget), groups))
     return 0 if all(results) else 1
 
 

@@ -1,4 +1,7 @@
-"""The process that is fuzzed: TARGET KERNEL_FOLDER, then libFuzzer's own arguments."""
+"""The process that is fuzzed: TARGETS KERNEL_FOLDER, then libFuzzer's own arguments.
+
+Targets are joined by +. An input's first byte chooses among them, and the rest is the target's.
+"""
 
 import importlib.util
 import sys
@@ -6,6 +9,9 @@ from importlib import import_module
 from pathlib import Path
 
 import atheris
+
+# Only what is imported before the first run is instrumented.
+LAZY_MODULES = ("srjpeg.formats.v1.body", "srjpeg.formats.v2.body", "srjpeg.formats.v2.erasure")
 
 
 def load_kernel(library: Path) -> None:
@@ -16,12 +22,19 @@ def load_kernel(library: Path) -> None:
 
 
 def main() -> None:
-    name, kernels, *arguments = sys.argv[1:]
+    names, kernels, *arguments = sys.argv[1:]
     for library in Path(kernels).glob("*.so"):
         load_kernel(library)
     with atheris.instrument_imports(include=["srjpeg"]):
-        target = import_module(f"scripts.fuzz.targets.{name}")
-    atheris.Setup([sys.argv[0], *arguments], target.run)
+        targets = [import_module(f"scripts.fuzz.targets.{name}") for name in names.split("+")]
+        for module in LAZY_MODULES:
+            import_module(module)
+
+    def run(data: bytes) -> None:
+        if data:
+            targets[data[0] % len(targets)].run(data[1:])
+
+    atheris.Setup([sys.argv[0], *arguments], run)
     atheris.Fuzz()
 
 

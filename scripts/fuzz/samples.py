@@ -2,15 +2,19 @@
 
 import base64
 import io
+import struct
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from srjpeg.base.options import Resources
 from srjpeg.jpeg import markers
 
-MAX_PIXELS = 1 << 13
+MAX_PIXELS = 20_000
 """Keeps every run short."""
+RESOURCES = Resources(jobs=1, max_pixels=MAX_PIXELS)
+TEXT = b" ".join(b"%d" % number**2 for number in range(400))
 
 
 def small_jpeg(mode: str = "RGB", size: tuple[int, int] = (33, 18), **options: Any) -> bytes:
@@ -40,3 +44,24 @@ def jpegs() -> Iterator[bytes]:
     height = plain.index(b"\xff\xc0") + 5
     late_height = markers.write(markers.DNL, plain[height : height + 2])
     yield plain[:height] + bytes(2) + plain[height + 2 : -2] + late_height + plain[-2:]
+
+
+def originals() -> Iterator[bytes]:
+    """The JPEGs, and some that are stored or have metadata to compress."""
+    yield from jpegs()
+    arithmetic = small_jpeg().replace(b"\xff\xc0", b"\xff\xc9")
+    yield from (arithmetic, arithmetic + TEXT, small_jpeg() + TEXT)
+
+
+def damage(data: bytes, edits: bytes) -> bytes:
+    """Every four bytes of `edits` flip a bit, zero a run, cut the end off or pad it."""
+    out = bytearray(data)
+    for kind, amount, place in struct.iter_unpack("BBH", edits[: len(edits) & ~3]):
+        start = place % max(len(out), 1)
+        if kind % 8 < 3 and out:
+            out[start] ^= 1 << amount % 8
+        elif kind % 8 < 6:
+            out[start : start + amount] = bytes(len(out[start : start + amount]))
+        else:
+            out[start:] = b"" if kind % 2 else out[start:] + bytes(amount)
+    return bytes(out)

@@ -1,4 +1,4 @@
-"""Any .srj file is refused as bad input, or decodes to what its hash vouches for.
+"""Any file of format 1 is refused as bad input, or decodes to what its hash vouches for.
 
 An input is a length byte, that many bytes of header fields, and a body. Lengths and checksums are
 made right afterwards, so that mutations reach what lies behind them.
@@ -11,23 +11,19 @@ from collections.abc import Iterator
 from scripts.fuzz import samples
 from srjpeg import codec, container
 from srjpeg.base.bytestream import varints
-from srjpeg.base.options import Coding, Options, Resources
+from srjpeg.base.options import SIGN_METHODS, Coding, Options
 from srjpeg.errors import SrjpegError
 from srjpeg.formats.contents import digest
 from srjpeg.formats.v1 import header as framing
 
 KERNELS = ("srjpeg.jpeg._scan",)
 SIGNATURE = framing.SIGNATURE
-RESOURCES = Resources(jobs=1, max_pixels=samples.MAX_PIXELS)
 MOST_SOLVER_STEPS = 8
 
 
 def seeds() -> Iterator[bytes]:
-    codings = (Coding(), Coding(signs="raw"), Coding(signs="fienup", cascades=1, iterations=2))
-    text = b" ".join(b"%d" % number**2 for number in range(400))
-    arithmetic = samples.small_jpeg().replace(b"\xff\xc0", b"\xff\xc9")
-    originals = [*samples.jpegs(), arithmetic, arithmetic + text, samples.small_jpeg() + text]
-    for index, original in enumerate(originals):
+    codings = [Coding(0, signs, cascades=1, iterations=2) for signs in SIGN_METHODS]
+    for index, original in enumerate(samples.originals()):
         data = codec.encode(original, Options(coding=codings[index % len(codings)])).data
         inside = bytes(framing.unwrap(data)[1])
         fields = data[len(SIGNATURE) : -(len(varints(len(inside))) + 1 + len(inside) + 4)]
@@ -46,4 +42,4 @@ def run(data: bytes) -> None:
     with contextlib.suppress(SrjpegError):
         header, found = framing.unwrap(file)
         if (header.cascades or 0) * (header.iterations or 0) <= MOST_SOLVER_STEPS:
-            assert bytes(found).startswith(digest(codec.decode(file, RESOURCES)))
+            assert bytes(found).startswith(digest(codec.decode(file, samples.RESOURCES)))

@@ -52,7 +52,7 @@ def write(
     if header.parity:
         out += varints(round(100 * header.parity))
     out += varints(2 * directory_bytes + has_literal_sections, section_bytes)
-    return out + _check_byte(out)
+    return out + check_byte(out)
 
 
 def read(data: bytes) -> Header:
@@ -69,7 +69,7 @@ def read_frame(data: Buffer) -> Frame:
         directory_bytes, has_literal_sections = divmod(reader.varint(), 2)
         section_bytes = reader.varint()
         check = reader.take(1)
-    if data[: len(SIGNATURE)] != SIGNATURE or check != _check_byte(data[: reader.position - 1]):
+    if data[: len(SIGNATURE)] != SIGNATURE or check != check_byte(data[: reader.position - 1]):
         raise DamagedError("damaged: the header's checksum does not match")
     if hundredths is not None and not 0 < hundredths <= MOST_PARITY:
         raise DamagedError("damaged: the header holds an impossible value")
@@ -88,5 +88,5 @@ def read_frame(data: Buffer) -> Frame:
     return frame._replace(header=replace(header, file_bytes=file_bytes))
 
 
-def _check_byte(data: Buffer) -> bytes:
+def check_byte(data: Buffer) -> bytes:
     return bytes([int.from_bytes(data) % _CHECK_MODULUS])
