@@ -62,7 +62,8 @@ def thumbnail(data: bytes, size: int, resources: Resources) -> Image.Image:
         box = 0.0, 0.0, width / 8, height / 8
     else:
         contents, _ = container.read_mending(data, resources.max_pixels)  # literals are read once
-        image, _ = render.image(codec.unpack(contents, resources), resources, at_least=2 * size)
+        decoded = codec.unpack(contents, resources)
+        image, _ = render.image(decoded, resources, salvage=True, at_least=2 * size)
         box = 0.0, 0.0, *image.size
         width, height = (width, height) if contents.recipe else image.size
     scale = min(size / max(width, height), 1)

@@ -61,7 +61,7 @@ def read_mending(data: bytes, max_pixels: int) -> tuple[Contents, bytes]:
         return read(data, max_pixels), data
     except (DamagedError, UnsupportedError) as error:
         for mended in parity.attempts(data):
-            with suppress(DamagedError):
+            with suppress(DamagedError, UnsupportedError):
                 return read(mended, max_pixels), mended
         if has_parity(data) and (isinstance(error, DamagedError) or not data.startswith(MAGIC)):
             raise DamagedError("damaged beyond what its parity can repair") from error

@@ -43,7 +43,7 @@ class Header:
     components: int | None = None
     subsampling: str | None = None
     quality: int | None = None
-    """Set where the quantiser steps are libjpeg's."""
+    """Set where the quantiser steps are libjpeg's, and for a tuned file."""
     signs: str | None = None
     cascades: int | None = None
     iterations: int | None = None

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
+from functools import lru_cache
 from math import isqrt
 
 from srjpeg.base.bytestream import Buffer
@@ -50,15 +51,21 @@ def mended(data: Buffer) -> Buffer | None:
 def _flipped_bit(syndrome: int, size: int) -> int | None:
     """Solve syndrome * x^position = x^(8 * size) modulo the polynomial, in baby and giant steps."""
     stride = isqrt(size) + 1
-    register, excesses = _advance(1, size), {}
-    for excess in range(8 * stride):
-        excesses[register] = excess
-        register = register >> 1 ^ _POLYNOMIAL * (register & 1)
+    excesses = _baby_steps(size, stride)
     for advanced in range(0, size + BYTES + stride, stride):
         if syndrome in excesses and 0 <= 8 * advanced - excesses[syndrome] < 8 * (size + BYTES):
             return 8 * advanced - excesses[syndrome]
         syndrome = _advance(syndrome, stride)
     return None
+
+
+@lru_cache(4)  # the blocks under parity are all of one size
+def _baby_steps(size: int, stride: int) -> dict[int, int]:
+    register, excesses = _advance(1, size), {}
+    for excess in range(8 * stride):
+        excesses[register] = excess
+        register = register >> 1 ^ _POLYNOMIAL * (register & 1)
+    return excesses
 
 
 def _advance(register: int, size: int) -> int:

@@ -6,7 +6,7 @@ from srjpeg.formats import checksums
 
 DESCRIPTOR_BYTES = 16
 _ALLOWANCE = 30  # what a file may grow beyond the share asked for, in hundredths of a percent
-_RESERVE = 8  # for the last checksum, and for the header's mention of parity
+_RESERVE = 12  # for the last checksum, and for the header's mention of parity
 _SECTOR = 4096
 _GROUP_BLOCKS = 254  # with both kinds of rows rounded up, a group still fits GF(256)
 
