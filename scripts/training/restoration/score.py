@@ -1,7 +1,5 @@
 """SSIMULACRA 2's weighted sum of errors, before it is mapped to a score, with gradients."""
 
-from functools import cache
-
 import torch
 from ssimulacra2 import ssimulacra2 as published
 from torch.nn import functional
@@ -10,6 +8,7 @@ SCALES = 5  # the sixth has next to no weight
 # By channel, scale, norm (1 or 4) and kind of error (SSIM, artefact or lost detail).
 _WEIGHTS = torch.tensor(published.weights, dtype=torch.float32).reshape(3, 6, 2, 3)
 _ABSORBANCE = torch.tensor(published.kOpsinAbsorbanceMatrix, dtype=torch.float32).reshape(3, 3)
+_CHANNELS = [[c for c in range(3) if _WEIGHTS[c, scale].sum() > 0.1] for scale in range(SCALES)]
 _OPPONENTS = torch.tensor([[7, -7, 0], [0.5, 0.5, 0], [-0.5, -0.5, 1]])
 
 
@@ -18,7 +17,7 @@ def perceptual_error(original: torch.Tensor, shown: torch.Tensor) -> torch.Tenso
     pair = [_linear(original), _linear(shown)]
     total = torch.zeros(len(original))
     for scale in range(SCALES):
-        channels = _WEIGHTS[:, scale].sum((1, 2)) > 0.1
+        channels = _CHANNELS[scale]
         weights = _WEIGHTS[channels, scale]
         errors = _errors(*(_xyb(picture, channels) for picture in pair))
         for kind, error in enumerate(errors):
@@ -33,7 +32,7 @@ def _linear(picture: torch.Tensor) -> torch.Tensor:
     return torch.where(picture <= 10.3, picture / (255 * 12.92), curve)
 
 
-def _xyb(linear: torch.Tensor, channels: torch.Tensor) -> torch.Tensor:
+def _xyb(linear: torch.Tensor, channels: list[int]) -> torch.Tensor:
     """Without the constant offsets, which cancel in every error."""
     cones = (_ABSORBANCE @ linear.flatten(2) + published.kB0).log().div(3).exp()
     return (_OPPONENTS[channels] @ cones).unflatten(2, linear.shape[2:])
@@ -53,7 +52,6 @@ def _errors(first: torch.Tensor, second: torch.Tensor) -> tuple[torch.Tensor, ..
     return (1 - (1 - shift) * structure).relu(), edges.relu(), (-edges).relu()
 
 
-@cache
 def _gaussian(size: int) -> torch.Tensor:
     distance = (torch.arange(size)[:, None] - torch.arange(size)).abs()
     weights = torch.exp(-distance.clamp(max=6).square() / 4.5) * (distance <= 5)
