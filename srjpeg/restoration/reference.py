@@ -88,4 +88,4 @@ def _shift(values: Array, bits: int) -> Array:
 
 
 def _saturate(values: Array) -> Array:
-    return np.minimum(np.maximum(values, -32768), 32767)
+    return np.asarray(values.clip(-32768, 32767))
