@@ -95,6 +95,18 @@ def test_partial_salvage_fails_and_does_not_pose_as_the_original(cli, picture, f
         assert image.size == (128, 96)
 
 
+@pytest.mark.parametrize("tune", [False, True])
+def test_restore_flags_mean_what_the_keyword_does(cli, picture, tune):
+    data = srjpeg.encode(picture("a.png"), quality=20, tune=tune)
+    shown = {}
+    for restore, flags in {None: [], True: ["--restore"], False: ["--no-restore"]}.items():
+        shown[restore] = Image.open(
+            io.BytesIO(cli("decode", "-", *flags, stdin=data).out)
+        ).tobytes()
+        assert shown[restore] == srjpeg.decode(data, restore=restore).tobytes()
+    assert shown[None] == shown[tune] != shown[not tune]
+
+
 def test_restore_leaves_an_original_exact_and_says_so(cli, original):
     result = cli("decode", "a.srj", "-", "--restore")
     assert result.is_one_line(0, "--restore", "png") and result.out == original
