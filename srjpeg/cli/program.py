@@ -15,6 +15,7 @@ _SUMMARIES = {
     "repair": "Rewrite damaged files from their parity.",
     "info": "Show what a file's header says, without decoding.",
     "thumbnail": "Make a small, upright picture of a file.",
+    "mount": "Show an archive as its JPEGs, read-only.",
     "analyze": "Measure what signs cost under each method, as the paper does.",
 }
 

@@ -1,6 +1,8 @@
 """A JPEG -> a Pillow image: libjpeg's pixels, or those made elsewhere, under its metadata."""
 
+import contextlib
 import sys
+from typing import Any
 
 from PIL import Image
 
@@ -71,6 +73,13 @@ def image_of(
     if alpha is not None:
         image.putalpha(Image.fromarray(alpha).resize(image.size, Image.Resampling.BOX))
     return image
+
+
+def info_of(leading_segments: bytes) -> dict[Any, Any]:
+    """The `info` that `show` would give; empty for a JPEG that it cannot show."""
+    with guarded(sys.maxsize), contextlib.suppress(Exception):
+        return take_apart(leading_segments).open().info
+    return {}
 
 
 def upright(image: Image.Image) -> Image.Image:

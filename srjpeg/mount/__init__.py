@@ -1,0 +1,1 @@
+"""An archive shown as its JPEGs, read-only. Only `filesystem` needs FUSE."""
