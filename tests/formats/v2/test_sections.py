@@ -7,9 +7,10 @@ import pytest
 from PIL import Image
 
 import srjpeg
-from srjpeg import container
+from srjpeg import container, jpeg
 from srjpeg.base import limits
 from srjpeg.base.header import Header
+from srjpeg.base.smooth_tables import steps_of
 from srjpeg.formats import chunks
 from srjpeg.formats.v2 import sections
 from srjpeg.jpeg import recipe as recipes
@@ -100,3 +101,13 @@ def test_a_file_past_a_limit_is_refused_before_anything_is_allocated_for_it(mess
 def test_sections_that_the_recipe_does_not_call_for_are_damage():
     with pytest.raises(srjpeg.DamagedError, match="do not match"):
         srjpeg.decode_jpeg(crafted(parts=[()] * 3))
+
+
+def test_a_smooth_table_takes_six_bytes_in_format_2_alone(testdata):
+    table = list(steps_of((9, 11, 14, 23, 40, 77)))
+    original = saved(testdata, (8, 8), qtables=[table, table])
+    recipe = jpeg.split(original, 64).recipe
+    plain, short = (recipes.write(recipe, smooth_tables=smooth) for smooth in (False, True))
+    assert len(plain) - len(short) == 2 * (64 - 6)
+    assert recipes.read(short, 8, 8, 0)[0] == recipe
+    assert srjpeg.decode_jpeg(srjpeg.encode(original)) == original
