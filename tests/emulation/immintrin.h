@@ -30,6 +30,7 @@ typedef union {
     int32_t i32[16];
     uint32_t u32[16];
     int64_t i64[8];
+    float f32[16];
 } EmulatedLanes;
 
 /* Lane i of the result is `value`, an expression in i and the lanes of a and b. */
@@ -61,5 +62,17 @@ static inline simde__m512i emulated_cvtepu16_epi32(simde__m256i half) {
 }
 #undef _mm512_cvtepu16_epi32
 #define _mm512_cvtepu16_epi32 emulated_cvtepu16_epi32
+
+static inline simde__m512i emulated_mulhi_epu16(simde__m512i x, simde__m512i y) {
+    return EMULATED(x, y, u16, (uint32_t)a.u16[i] * b.u16[i] >> 16);
+}
+#undef _mm512_mulhi_epu16
+#define _mm512_mulhi_epu16 emulated_mulhi_epu16
+
+static inline simde__m512 emulated_cvtepi32_ps(simde__m512i x) {
+    return simde_mm512_castsi512_ps(EMULATED(x, x, f32, (float)a.i32[i]));
+}
+#undef _mm512_cvtepi32_ps
+#define _mm512_cvtepi32_ps emulated_cvtepi32_ps
 
 #endif

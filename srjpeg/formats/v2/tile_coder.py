@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from srjpeg.base.options import Coding
 from srjpeg.base.threads import Progress
 from srjpeg.formats.tiling import Streams, Tile
-from srjpeg.formats.v2 import stand_in as engine
+from srjpeg.formats.v2 import engine
 
 MODELS = engine.MODELS
 

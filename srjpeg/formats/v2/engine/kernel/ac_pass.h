@@ -1,0 +1,104 @@
+/* The pass over AC coefficients. It takes one frequency of all blocks at a time, and in each row of
+ * blocks the even columns and then the odd, which the grid keeps apart. */
+
+/* 64 times each basis function's value at a block's edge, at its first pixel, and its slope. */
+static const int16_t EDGE_WEIGHTS[EXTRAPOLATIONS][8] = {
+    {45, 68, 76, 86, 91, 84, 66, 36},
+    {45, 63, 59, 53, 45, 36, 24, 12},
+    {0, 10, 35, 66, 91, 98, 84, 48},
+};
+
+/* Enters a vector of coefficients, zero in the lanes that are not active, into the planes. */
+LANE_FUNCTION void remember(const Place *p, ptrdiff_t cell, V value, V active) {
+    const Job *job = p->job;
+    const ptrdiff_t position = 8 * p->v + p->u;
+    const V size = least(log_of(value), splat(127)), log = times_sign(size, value);
+    const V remaining = add(AT(remaining, 0), is_not_zero(value)), recent = AT(recent, 0);
+    const V deviation = sub(size, shift(recent, 3));
+    int8_t *logs = job->logs + position * job->cells + cell;
+    store8(logs, add(load8(logs), log));
+    store(job->remaining + cell, remaining);
+    store(job->remaining_log + cell, log_of(remaining));
+    store(job->recent + cell, masked(add(recent, masked(active, deviation)), greater(remaining, splat(0))));
+    const V amount = times(value, splat(8 * job->steps[position]));
+    for (int e = 0; e <= job->detail; e++)
+        for (int axis = 0; axis < 2; axis++) {
+            const int across = axis ? p->v : p->u, weight = 256 * EDGE_WEIGHTS[e][across];
+            int16_t *near = edge_plane(job, axis, axis ? p->u : p->v, e) + cell;
+            add_to(near, times_q15(amount, splat(weight)));
+            add_to(near + (axis ? p->down : p->east), times_q15(amount, splat(weight * far_sign(across, e))));
+        }
+    for (int g = 0; g < 2 * job->referenced; g++)
+        store(job->agreement + (ptrdiff_t)g * job->cells + cell, clip(add(AGREEMENT(g, 0), vote(log, THEIRS(0, 0, 0))), 511));
+    if (!job->detail) return;
+    add_to(job->total + cell, size);
+    const V target = times(deviation, splat(16));
+    add_to(trend_at(p, 0, cell), masked(active, shift(sub(target, TREND(0, 0)), 2)));
+    add_to(trend_at(p, 1, cell), masked(active, shift(sub(target, TREND(1, 0)), 4)));
+}
+
+/* `first` is the index in job->blocks of the run's first coefficient. */
+static void code_ac_run(Run *run, const Place *p, ptrdiff_t cell, ptrdiff_t first, int length) {
+    const Job *job = run->job;
+    V inputs[MAX_INPUTS], active[RUN / LANES];
+    int16_t values[RUN];
+    uint32_t busy = 0;
+    run->count = 0;
+    for (int i = 0; i < length; i += LANES) {
+        active[i / LANES] = masked(greater(AT(remaining, i), splat(0)), first_lanes(length - i));
+        const uint32_t bits = bits_of(active[i / LANES]);
+        if (!bits) continue;
+        busy |= 1u << i / LANES;
+        store(values + i, splat(0));
+        append(run, inputs, ac_inputs(p, cell + i, inputs), i, bits);
+    }
+    if (!busy) return;
+    const int count = run->count;
+    int16_t *coefficients = job->blocks + first; /* the run has every other block */
+    if (!job->decoding)
+        for (int i = 0; i < count; i++) run->symbols[i] = coefficients[128 * run->lanes[i]];
+    code_run(run, true);
+    for (int i = 0; i < count; i++) values[run->lanes[i]] = run->symbols[i];
+    if (job->decoding)
+        for (int i = 0; i < count; i++) coefficients[128 * run->lanes[i]] = run->symbols[i];
+    for (int i = 0; job->sign_logits && i < count; i++)
+        if (run->symbols[i]) job->sign_logits[first + 128 * run->lanes[i]] = run->sign_logits[i];
+    for (int i = 0; i < length; i += LANES)
+        if (busy >> i / LANES & 1) remember(p, cell + i, load(values + i), active[i / LANES]);
+}
+
+static void code_position(Run *run, Place *p) {
+    const Job *job = run->job;
+    run->position = 8 * p->v + p->u;
+    start_position(&run->readout, job);
+    memset(job->trends, 0, 2 * trend_pitch(job) * sizeof(int16_t));
+    for (int v = p->v - REACH; v <= p->v + REACH; v++)
+        for (int u = p->u - REACH; u <= p->u + REACH; u++) /* plane 0 stays zero */
+            p->planes[REACH + v - p->v][REACH + u - p->u] =
+                v < 0 || v > 7 || u < 0 || u > 7 ? 0 : (ptrdiff_t)(8 * v + u) * job->cells;
+    for (int y = 0; y < job->rows && !is_exhausted(&run->coder); y++)
+        for (p->parity = 0; p->parity < 2; p->parity++) {
+            const int length = (job->columns + 1 - p->parity) / 2;
+            p->row = job->origin + y * p->down;
+            p->west = p->parity ? -job->pitch : job->pitch - 1, p->east = p->west + 1;
+            for (int i = 0; i < length; i += RUN) {
+                const ptrdiff_t block = (ptrdiff_t)y * job->columns + 2 * i + p->parity;
+                code_ac_run(run, p, p->row + p->parity * job->pitch + i, 64 * block + run->position,
+                            length - i < RUN ? length - i : RUN);
+            }
+        }
+}
+
+static ptrdiff_t code_ac(const Job *job) {
+    Run *run = start_run(job);
+    if (!run) return -1;
+    Place p = {.job = job, .positions_left = 63, .up = -2 * job->pitch, .down = 2 * job->pitch};
+    for (int diagonal = 1; diagonal < 15; diagonal++)
+        for (p.v = 0; p.v < 8; p.v++) {
+            p.u = diagonal - p.v;
+            if (p.u < 0 || p.u > 7) continue;
+            code_position(run, &p);
+            p.positions_left--;
+        }
+    return end_run(run);
+}

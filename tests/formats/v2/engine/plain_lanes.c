@@ -1,0 +1,7 @@
+#include "job.h"
+
+#include "lanes_scalar.h"
+
+#include "primitives.h"
+
+const Primitive PLAIN[] = TABLE;
