@@ -100,9 +100,9 @@ def test_every_kernel_writes_and_reads_the_plain_version_s_bytes(name, model, mo
 @pytest.mark.parametrize("name", ["420", "extremes"])
 def test_the_plain_version_decodes(name, monkeypatch):
     planes, components = TILES[name]()
-    streams = encode(planes, components, 1)
+    streams = encode(planes, components, 0)
     monkeypatch.setattr(engine, "_kernel", plain)
-    assert same(decode(streams, planes, components, 1), planes)
+    assert same(decode(streams, planes, components, 0), planes)
 
 
 class Driven:
@@ -125,7 +125,7 @@ class Driven:
 
 def test_emulated_kernels_write_and_read_the_same_bytes(emulated, monkeypatch):
     sources = HERE / "run_pass.c", KERNEL / "tables.c", KERNEL / f"kernel_{emulated.name}.c"
-    cases = [(*TILES[name](), model) for name, model in (("420", 2), ("wide", 0), ("extremes", 1))]
+    cases = [(*TILES[name](), model) for name, model in (("420", 1), ("wide", 2), ("extremes", 0))]
     expected = [encode(*case) for case in cases]
     monkeypatch.setattr(engine, "_kernel", Driven(emulated.build(*sources)))
     for case, streams in zip(cases, expected, strict=True):
@@ -163,15 +163,15 @@ def test_odd_tiles_round_trip(name):
 def test_the_dc_decodes_without_the_ac():
     planes, components = TILES["420"]()
     pictures = [np.zeros((*plane.shape[:2], 1), np.int16) for plane in planes]
-    engine.decode_dc(engine.encode_dc(planes, components, 1), pictures, components, 1)
+    engine.decode_dc(engine.encode_dc(planes, components, 0), pictures, components, 0)
     assert same(pictures, [plane[..., :1] for plane in planes])
 
 
 def test_larger_models_write_less_and_retrieve_most_signs():
     planes, components = picture(256, 256, quality=75)
-    fast, default, best = (len(b"".join(encode(planes, components, model))) for model in range(3))
+    default, best, fast = (len(b"".join(encode(planes, components, model))) for model in range(3))
     assert fast > max(default, best)
-    bits, minus = engine.sign_report(planes, components, 1)
+    bits, minus = engine.sign_report(planes, components, 0)
     signs = np.concatenate([p[..., 1:].ravel() for p in planes])
     retrieved = np.concatenate([m[..., 1:].ravel() for m in minus])[signs != 0]
     assert np.mean(retrieved == (signs[signs != 0] < 0)) > 0.65
@@ -181,9 +181,9 @@ def test_larger_models_write_less_and_retrieve_most_signs():
 @pytest.mark.parametrize("change", [lambda s: s[:-20], lambda s: s + bytes(20), lambda s: b""])
 def test_a_stream_of_the_wrong_length_is_damaged(change):
     planes, components = TILES["420"]()
-    dc, ac = encode(planes, components, 1)
+    dc, ac = encode(planes, components, 0)
     with pytest.raises(DamagedError):
-        decode((dc, change(ac)), planes, components, 1)
+        decode((dc, change(ac)), planes, components, 0)
 
 
 def test_an_unknown_model_asks_for_an_upgrade():
