@@ -25,6 +25,7 @@ REACH = 24
 """No block farther than this many pixels from a block changes how that is restored."""
 SIDE = 1024
 """About the most rows and columns that are restored at once. Any value gives the same pixels."""
+_FINE_UNIT = 48  # libjpeg's tables from about quality 87
 _MOST_THREADS = 6  # each holds a window, of up to 60 MB
 
 
@@ -104,17 +105,41 @@ def _restore_whole(picture: Coefficients, weights: network.Weights) -> Pixels:
     blocks = network.bordered(rows, columns, inputs.BLOCK_FEATURES)
     inputs.describe(channels, planes, network.inside(cells), network.inside(blocks))
     outputs = network.run(weights, cells, blocks)
+    flat = _flat_blocks(channels)
     for index, channel in enumerate(channels[: len(picture.planes)]):
-        rules = weights["rules"][3 if channel.subsampled else index].astype(np.int64)
-        rules[1:] = 16 * rules[1:] * channel.steps // channel.unit
-        _kernel.correct(
-            simd.index(),
-            outputs[..., 4 * index : 4 * index + 4],
-            np.zeros(channel.levels.shape, np.int16) if channel.subsampled else channel.levels,
-            rules.clip(-32767, 32767).astype(np.int16),
-            channel.unit,
-            planes[index],
-        )
+        rules = weights["rules"][3 if channel.subsampled else index]
+        _correct(channel, outputs[..., 4 * index : 4 * index + 4], rules, flat[index], planes[index])
     rgb = np.empty((*planes.shape[1:], 3), np.uint8)
     _kernel.to_rgb(simd.index(), planes, rgb)
     return rgb if len(picture.planes) == 3 else rgb[..., 0]
+
+
+def _flat_blocks(channels: list[inputs.Channel]) -> list[NDArray[np.bool_]]:
+    """For each component, the blocks that were most likely one colour, and so are exact already."""
+    smooth = [~channel.levels[..., 1:].any(2) for channel in channels]
+    surely = np.all(smooth, 0) & (channels[0].unit <= _FINE_UNIT)
+    found = []
+    for channel, without_ac in zip(channels, smooth, strict=True):
+        dc = channel.levels[..., 0]
+        near_dc, near_smooth = (np.pad(array, 1, "edge") for array in (dc, without_ac))
+        rows, columns = dc.shape
+        places = [np.s_[y : y + rows, x : x + columns] for y in range(3) for x in range(3)]
+        found.append(surely | np.all([near_smooth[at] & (near_dc[at] == dc) for at in places], 0))
+    return found
+
+
+def _correct(
+    channel: inputs.Channel,
+    outputs: inputs.Grid,
+    rules: NDArray[np.int16],
+    flat: NDArray[np.bool_],
+    plane: inputs.Plane,
+) -> None:
+    scaled = rules.astype(np.int64)
+    scaled[1:] = 16 * scaled[1:] * channel.steps // channel.unit
+    rules = scaled.clip(-32767, 32767).astype(np.int16)
+    levels = np.zeros(channel.levels.shape, np.int16) if channel.subsampled else channel.levels
+    blocks = plane.reshape(len(levels), 8, -1, 8).swapaxes(1, 2)
+    whole_levels = (blocks[flat].clip(-2048, 2032) + 8) & -16
+    _kernel.correct(simd.index(), outputs, levels, rules, channel.unit, plane)
+    blocks[flat] = whole_levels

@@ -84,8 +84,8 @@ def _raster(blocks: Array) -> Array:
 
 def _shift(values: Array, bits: int) -> Array:
     """Divide by a power of two, rounding halves up."""
-    return (values + (1 << bits - 1)) >> bits
+    return np.asarray(values + (1 << bits - 1)) >> bits
 
 
 def _saturate(values: Array) -> Array:
-    return np.asarray(values.clip(-32768, 32767))
+    return values.clip(-32768, 32767)

@@ -9,6 +9,7 @@ import numpy as np
 import torch
 from PIL import Image
 
+from scripts.training.restoration import drawings
 from scripts.training.restoration.model import Given, to_rgb
 from scripts.training.restoration.score import perceptual_error
 from srjpeg import jpeg, tuning
@@ -44,6 +45,8 @@ class Example(NamedTuple):
 
 def make(data: Path, tuned: bool, random: np.random.Generator) -> Example:
     piece = _piece(data, random)
+    if random.random() < (0.05 if tuned else 0.16):
+        piece = drawings.draw(piece.convert("RGB"), random)
     if tuned:
         subsampling = random.choice(["444", "420", "422"], p=[0.95, 0.04, 0.01])
         quality = random.triangular(5, 60, 100)
@@ -83,7 +86,7 @@ def _piece(data: Path, random: np.random.Generator) -> Image.Image:
 
 
 def _ordinary(piece: Image.Image, random: np.random.Generator) -> Coefficients:
-    quality = round(np.interp(random.random(), (0, 0.1, 0.7, 1), (4, 20, 80, 99)))
+    quality = round(np.interp(random.random(), (0, 0.1, 0.62, 0.8, 1), (4, 20, 78, 91, 99)))
     tables = np.array([quantisation_steps(quality, chroma=chroma) for chroma in (False, True)])
     if random.random() < 0.2:  # cameras and editors have flatter tables of their own
         flatness = random.random()
