@@ -21,7 +21,7 @@ Pixels = NDArray[np.uint8]
 ORDINARY, TUNED = MODELS = 0, 1
 """The model for JPEGs from any encoder, and the one for tuned files."""
 
-REACH = 24
+REACH = 32
 """No block farther than this many pixels from a block changes how that is restored."""
 SIDE = 1024
 """About the most rows and columns that are restored at once. Any value gives the same pixels."""

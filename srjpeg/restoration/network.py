@@ -32,6 +32,9 @@ class Layer:
     spread: int = 1
     """Each position of the source gives this many rows and columns of the result."""
 
+    def arrays(self, weights: Weights) -> list[NDArray[Any]]:
+        return [weights[f"{self.name}.{part}"] for part in ("weights", "scales", "biases")]
+
 
 LAYERS = (
     Layer("first", "cells", 32, 2, before=1),
@@ -40,7 +43,8 @@ LAYERS = (
     Layer("levels", "blocks", 48, 1),
     Layer("gathered", "sum1", 48, 4, addend="levels", stride=4),
     Layer("context", "gathered", 48, 3, before=1, addend="gathered"),
-    Layer("merged", "context", 32, 1, addend="sum1", spread=4),
+    Layer("wider", "context", 48, 3, before=1, addend="context"),
+    Layer("merged", "wider", 32, 1, addend="sum1", spread=4),
     Layer("hidden2", "merged", 32, 2),
     Layer("sum2", "hidden2", 32, 1, addend="merged"),
     Layer("hidden3", "sum2", 32, 2, before=1),
@@ -86,9 +90,7 @@ def _apply(layer: Layer, weights: Weights, grids: dict[str, Grid]) -> Grid:
         (layer.stride * row_stride, layer.stride * depth, row_stride, 1),
     )
     result = bordered(rows * layer.spread, columns * layer.spread, layer.channels)
-    matrices, scales, biases = (
-        weights[f"{layer.name}.{part}"] for part in ("weights", "scales", "biases")
-    )
+    matrices, scales, biases = layer.arrays(weights)
     for row in range(layer.spread):
         target, addend = (
             inside(grid)[row :: layer.spread].reshape(rows, columns, -1)

@@ -40,6 +40,8 @@ def train(options: argparse.Namespace) -> None:
         weights, soap.state, moments, done = torch.load(options.checkpoint)
         model.load_state_dict(weights)
         adam.load_state_dict(moments)
+    elif options.start:
+        model.adopt(dict(np.load(options.start)))
 
     def relative_errors(batch: Example) -> torch.Tensor:
         original, restored = batch.original.float(), model(batch.given)
@@ -54,7 +56,7 @@ def train(options: argparse.Namespace) -> None:
         model.zero_grad()
         (errors[0] + options.perceptual * errors[1]).backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 1)
-        rate = options.rate * min((step + 1) / 30, 1, (options.steps - step) / options.cooling)
+        rate = options.rate * min((step + 1) / 100, 1, (options.steps - step) / options.cooling)
         soap.step(step, rate, decay=0.02)
         adam.param_groups[0]["lr"] = rate
         adam.step()
@@ -77,6 +79,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of training pictures")
     parser.add_argument("checkpoint", type=Path, help="read if it exists, and kept up to date")
+    parser.add_argument("--start", type=Path, help="integer weights, in place of random ones")
     parser.add_argument("--steps", type=int, required=True, help="counting the checkpoint's")
     parser.add_argument("--cooling", type=int, default=1, help="last steps, where the rate falls")
     parser.add_argument("--rate", type=float, default=3e-3)

@@ -111,6 +111,18 @@ class Model(torch.nn.Module):
                 arrays[f"{layer.name}.{part}"] = whole.reshape(layer.spread, -1).numpy()
         return arrays
 
+    @torch.no_grad()  # type: ignore[untyped-decorator]
+    def adopt(self, weights: Weights) -> None:
+        """The inverse of `export`, to go on from the package's weights."""
+        rules = torch.tensor(weights["rules"]) / torch.tensor([4096, 256, 1024])[:, None, None]
+        self.rules.copy_(rules.repeat(2, 1, 1, 1))
+        for layer in LAYERS:
+            groups, scales, biases = (torch.tensor(array) for array in layer.arrays(weights))
+            integers = groups.transpose(2, 3).reshape(scales.numel(), -1)
+            self.matrices[layer.name].copy_(integers * scales.reshape(-1, 1) / 65536)
+            self.biases[layer.name].zero_()
+            self.biases[layer.name] += (biases.flatten() / 65536 - 0.5) / ONE - self._bias(layer)
+
 
 def to_rgb(planes: torch.Tensor) -> torch.Tensor:
     luma, blue, red = planes.unbind(1)
