@@ -23,10 +23,10 @@ ORDINARY, TUNED = MODELS = 0, 1
 
 REACH = 32
 """No block farther than this many pixels from a block changes how that is restored."""
-SIDE = 1024
+SIDE = 768
 """About the most rows and columns that are restored at once. Any value gives the same pixels."""
 _FINE_UNIT = 48  # libjpeg's tables from about quality 87
-_MOST_THREADS = 6  # each holds a window, of up to 60 MB
+_MOST_THREADS = 4  # each holds a window, of some 35 MB
 
 
 def supports(layout: Layout) -> bool:
@@ -108,7 +108,9 @@ def _restore_whole(picture: Coefficients, weights: network.Weights) -> Pixels:
     flat = _flat_blocks(channels)
     for index, channel in enumerate(channels[: len(picture.planes)]):
         rules = weights["rules"][3 if channel.subsampled else index]
-        _correct(channel, outputs[..., 4 * index : 4 * index + 4], rules, flat[index], planes[index])
+        _correct(
+            channel, outputs[..., 4 * index : 4 * index + 4], rules, flat[index], planes[index]
+        )
     rgb = np.empty((*planes.shape[1:], 3), np.uint8)
     _kernel.to_rgb(simd.index(), planes, rgb)
     return rgb if len(picture.planes) == 3 else rgb[..., 0]
@@ -116,7 +118,7 @@ def _restore_whole(picture: Coefficients, weights: network.Weights) -> Pixels:
 
 def _flat_blocks(channels: list[inputs.Channel]) -> list[NDArray[np.bool_]]:
     """For each component, the blocks that were most likely one colour, and so are exact already."""
-    smooth = [~channel.levels[..., 1:].any(2) for channel in channels]
+    smooth = [channel.counts == 0 for channel in channels]
     surely = np.all(smooth, 0) & (channels[0].unit <= _FINE_UNIT)
     found = []
     for channel, without_ac in zip(channels, smooth, strict=True):

@@ -1,6 +1,7 @@
 """Coefficients -> the unrestored picture, and what the network is told about it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,13 @@ class Channel:
     @property
     def subsampled(self) -> bool:
         return self.across * self.down > 1
+
+    @cached_property
+    def counts(self) -> NDArray[np.int32]:
+        """Of each block's non-zero AC coefficients."""
+        nonzero = (self.levels != 0).view(np.uint8)
+        counts: NDArray[np.uint8] = nonzero.sum(2, np.uint8) - nonzero[..., 0]
+        return counts.astype(np.int32)
 
 
 def unpack(picture: Coefficients) -> tuple[list[Channel], Plane]:
@@ -83,15 +91,15 @@ def _stretch(plane: Plane, factor: int, axis: int) -> Plane:
 def describe(channels: list[Channel], planes: Plane, cells: Grid, blocks: Grid) -> None:
     """Fill in the features of each cell of 2×2 pixels, and of each block."""
     luma, blue, red = channels
-    sizes = [np.abs(channel.levels.clip(-3, 3)).astype(np.uint8) for channel in channels]
-    blocks[..., :96] = 16 * np.concatenate([sizes[0], sizes[1][..., _LOW], sizes[2][..., _LOW]], 2)
+    levels = np.concatenate([luma.levels, blue.levels.take(_LOW, 2), red.levels.take(_LOW, 2)], 2)
+    blocks[..., :96] = 16 * np.abs(levels.clip(-3, 3).astype(np.int8))
     blocks[..., 96:] = [
         *(_logarithm(step) for channel in channels for step in channel.steps[[0, 9, 27, 54]]),
         *(_logarithm(step) for step in luma.steps[[4, 32]]),
         *(32 * (factor > 1) for factor in (blue.across, blue.down)),
     ]
 
-    counts = [(size[..., 1:] > 0).sum(2, np.uint8).astype(np.int32) for size in sizes]
+    counts = [channel.counts for channel in channels]
     rows, columns = np.indices(counts[0].shape, sparse=True)
     facts = np.empty((*counts[0].shape, 5), np.uint8)
     facts[..., 0] = 80 * counts[0] // (counts[0] + 6)

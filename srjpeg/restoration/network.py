@@ -71,17 +71,22 @@ def inside(grid: Grid) -> Grid:
 
 
 def run(weights: Weights, cells: Grid, blocks: Grid) -> Grid:
-    """The last layer's result for bordered features."""
+    """The last layer's result for bordered features, which are overwritten."""
     grids = {"cells": cells, "blocks": blocks}
     for index, layer in enumerate(LAYERS):
-        grids[layer.name] = _apply(layer, weights, grids)
-        needed = {name for later in LAYERS[index + 1 :] for name in (later.source, later.addend)}
-        grids = {name: grids[name] for name in grids if name in needed or name == layer.name}
+        rows, columns, _ = inside(grids[layer.source]).shape
+        size = rows * layer.spread // layer.stride, columns * layer.spread // layer.stride
+        # Write over a grid that has done its work: fresh memory costs a fifth more time.
+        needed = {name for later in LAYERS[index:] for name in (later.source, later.addend)}
+        shape = (*size, layer.channels)
+        spare = [n for n in grids if n not in needed and inside(grids[n]).shape == shape]
+        grids[layer.name] = grids.pop(spare[0]) if spare else bordered(*shape)
+        _apply(layer, weights, grids)
     return inside(grids["output"])
 
 
-def _apply(layer: Layer, weights: Weights, grids: dict[str, Grid]) -> Grid:
-    source = grids[layer.source]
+def _apply(layer: Layer, weights: Weights, grids: dict[str, Grid]) -> None:
+    source, result = grids[layer.source], grids[layer.name]
     rows, columns = (side // layer.stride for side in inside(source).shape[:2])
     row_stride, depth, _ = source.strides
     windows = as_strided(
@@ -89,7 +94,6 @@ def _apply(layer: Layer, weights: Weights, grids: dict[str, Grid]) -> Grid:
         (rows, columns, layer.size, layer.size * depth),
         (layer.stride * row_stride, layer.stride * depth, row_stride, 1),
     )
-    result = bordered(rows * layer.spread, columns * layer.spread, layer.channels)
     matrices, scales, biases = layer.arrays(weights)
     for row in range(layer.spread):
         target, addend = (
@@ -105,4 +109,3 @@ def _apply(layer: Layer, weights: Weights, grids: dict[str, Grid]) -> Grid:
             addend if layer.addend else None,
             target,
         )
-    return result

@@ -60,6 +60,16 @@ def test_fine_quantisation_is_not_harmed(testdata, name):
     assert gain(Image.open(testdata / f"{name}.png").convert("RGB"), quality=95) > -0.05
 
 
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("level", [0, 77, 255])
+def test_a_flat_background_stays_exact(model, level):
+    image = Image.new("L", (64, 64), level)
+    image.paste(160, (3, 3, 13, 13))
+    file = io.BytesIO()
+    image.save(file, "JPEG", quality=75)
+    assert (restore(jpeg.read_coefficients(file.getvalue()), model)[24:] == level).all()
+
+
 def test_a_tuned_picture_gains(photo):
     picture = tuning.quantise(np.asarray(photo), 50)
     assert psnr(photo, restore(picture, TUNED)) > psnr(photo, unrestored(picture)) + 0.5

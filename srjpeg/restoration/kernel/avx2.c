@@ -24,21 +24,19 @@ SRJ_INLINE Sums accumulate(Sums sums, Weights weights, const uint8_t *inputs) {
                   _mm256_adds_epi16(sums.high, _mm256_maddubs_epi16(four, weights.high))};
 }
 
-SRJ_INLINE __m128i rescale(__m256i sums, const int32_t *scales, const int32_t *biases) {
+SRJ_INLINE __m256i rescale(__m256i sums, const int32_t *scales, const int32_t *biases) {
     const __m256i twice = _mm256_or_si256(load(scales), _mm256_slli_epi32(load(scales), 16));
-    const __m256i values =
-        _mm256_srai_epi32(_mm256_add_epi32(_mm256_madd_epi16(sums, twice), load(biases)), 16);
-    return _mm_packs_epi32(_mm256_castsi256_si128(values), _mm256_extracti128_si256(values, 1));
+    return _mm256_srai_epi32(_mm256_add_epi32(_mm256_madd_epi16(sums, twice), load(biases)), 16);
 }
 
 SRJ_INLINE void finish(Sums sums, const int32_t *scales, const int32_t *biases,
                        const uint8_t *addend, uint8_t *target) {
-    const __m128i added = _mm_loadu_si128((const void *)addend), zero = _mm_setzero_si128();
-    const __m128i low = rescale(sums.low, scales, biases);
-    const __m128i high = rescale(sums.high, scales + 8, biases + 8);
-    _mm_storeu_si128((void *)target,
-                     _mm_packus_epi16(_mm_add_epi16(low, _mm_unpacklo_epi8(added, zero)),
-                                      _mm_add_epi16(high, _mm_unpackhi_epi8(added, zero))));
+    const __m256i mixed = _mm256_packs_epi32(rescale(sums.low, scales, biases),
+                                             rescale(sums.high, scales + 8, biases + 8));
+    const __m256i added = _mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)addend));
+    const __m256i total = _mm256_add_epi16(_mm256_permute4x64_epi64(mixed, 0xD8), added);
+    _mm_storeu_si128((void *)target, _mm_packus_epi16(_mm256_castsi256_si128(total),
+                                                      _mm256_extracti128_si256(total, 1)));
 }
 
 #include "convolve.h"

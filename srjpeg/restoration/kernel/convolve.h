@@ -7,10 +7,11 @@
  *   finish(sums, scales, biases, addend, target)
  */
 #if defined(__GNUC__) || defined(__clang__)
-#define EACH_POSITION(p) SRJ_PRAGMA(GCC unroll 8) for (int p = 0; p < POSITIONS; p++)
+#define UNROLLED(i, count) SRJ_PRAGMA(GCC unroll 8) for (int i = 0; i < count; i++)
 #else
-#define EACH_POSITION(p) for (int p = 0; p < POSITIONS; p++)
+#define UNROLLED(i, count) for (int i = 0; i < count; i++)
 #endif
+#define EACH_POSITION(p) UNROLLED(p, POSITIONS)
 
 static const uint8_t NO_ADDEND[16] = {0};
 
@@ -23,10 +24,11 @@ SRJ_INLINE void convolve_group(const Convolution *layer, ptrdiff_t row, ptrdiff_
     EACH_POSITION(p) sums[p] = no_sums();
     for (ptrdiff_t tap = 0; tap < layer->taps; tap++) {
         const uint8_t *inputs = at(layer->source, row, column) + tap * layer->tap_stride;
-        for (const uint8_t *end = inputs + layer->run; inputs < end; inputs += 4, weights += 64) {
-            const Weights loaded = load_weights(weights);
-            EACH_POSITION(p) sums[p] = accumulate(sums[p], loaded, inputs + p * stride);
-        }
+        for (const uint8_t *end = inputs + layer->run; inputs < end; inputs += 16, weights += 256)
+            UNROLLED(i, 4) {
+                const Weights loaded = load_weights(weights + 64 * i);
+                EACH_POSITION(p) sums[p] = accumulate(sums[p], loaded, inputs + p * stride + 4 * i);
+            }
     }
     EACH_POSITION(p) {
         const ptrdiff_t x = column + p * apart;

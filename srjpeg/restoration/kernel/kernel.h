@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     Grid source, addend, target; /* addend.start may be NULL */
     ptrdiff_t rows, columns, tap_stride;
-    ptrdiff_t taps, run, channels; /* run is a multiple of 4, and channels of 16 */
+    ptrdiff_t taps, run, channels; /* run and channels are multiples of 16 */
     const int8_t *weights;         /* [channels / 16][taps * run / 4][16][4], from -64 to 64 */
     const int32_t *scales;         /* [channels], from 0 to 8191 */
     const int32_t *biases;         /* [channels], below 2^30 in size */

@@ -67,7 +67,7 @@ static PyObject *convolve(PyObject *Py_UNUSED(module), PyObject *args) {
     const Py_ssize_t rows = in->shape[0], columns = in->shape[1];
     const Py_buffer *out = TAKE(target, WRITE_GRID, uint8_t, rows, columns, ANY);
     const Py_ssize_t taps = in->shape[2], run = in->shape[3], channels = out->shape[2];
-    require(&arrays, run % 4 == 0 && channels % 16 == 0);
+    require(&arrays, run % 16 == 0 && channels % 16 == 0);
     Convolution layer = {
         .source = grid_of(in),
         .target = grid_of(out),

@@ -76,9 +76,10 @@ static void describe(ptrdiff_t rows, ptrdiff_t columns, const int16_t *planes,
         }
 }
 
+/* With masks, because GCC does not vectorise the choice otherwise. */
 SRJ_INLINE int16_t by_level(const int16_t *rule, int k, int16_t level) {
-    const int16_t zero = rule[k], one = rule[64 + k], more = rule[128 + k];
-    return level == 0 ? zero : (uint16_t)(level + 1) <= 2 ? one : more;
+    const int16_t zero = (int16_t)-(level == 0), more = (int16_t)-((level > 1) | (level < -1));
+    return (int16_t)((rule[k] & zero) | (rule[64 + k] & ~(zero | more)) | (rule[128 + k] & more));
 }
 
 SRJ_INLINE void apply_rules(const int16_t *restrict rules, const int16_t *restrict levels,
