@@ -18,6 +18,7 @@ from srjpeg.formats.v1 import magnitudes
 from srjpeg.formats.v1.entropy.decisions import Writer
 from srjpeg.formats.v1.model import engine, file
 from srjpeg.formats.v1.model.network import Pass
+from srjpeg.formats.v2 import engine as format_2
 from srjpeg.native import floats, simd
 
 _COMPONENTS = (Component(1, 1, tuple(range(3, 67))), Component(1, 1, tuple(range(5, 69))))
@@ -25,6 +26,7 @@ _COMPONENTS = (Component(1, 1, tuple(range(3, 67))), Component(1, 1, tuple(range
 KNOWN_ANSWERS = {
     "format 1's model": "93cd209181042a82",
     "the Fienup solver": "9e736e9f7b00806f",
+    "format 2's engine": "15d097995194b58f",
 }
 
 
@@ -66,6 +68,12 @@ def _format_1() -> bytes:
     return np.concatenate(stream.passes).astype("<u2").tobytes() + stream.finish()
 
 
+def _format_2() -> bytes:
+    tile = _tile(8)
+    coders = format_2.encode_dc, format_2.encode_ac
+    return b"".join(code(tile, _COMPONENTS, model) for model in format_2.MODELS for code in coders)
+
+
 @floats.default_mode()
 def _solver() -> bytes:
     known = fienup.dequantise(_tile(2)[0], _COMPONENTS[0].steps)
@@ -76,4 +84,5 @@ def _solver() -> bytes:
 _QUESTIONS: dict[str, Callable[[], bytes]] = {
     "format 1's model": _format_1,
     "the Fienup solver": _solver,
+    "format 2's engine": _format_2,
 }

@@ -9,6 +9,7 @@ import pytest
 from srjpeg import SrjpegError, selftest
 from srjpeg.fienup import solver
 from srjpeg.formats.v1.model import engine
+from srjpeg.formats.v2.engine import models
 from srjpeg.native import simd
 
 PACKAGE = Path(selftest.__file__).parent
@@ -21,6 +22,15 @@ def forgetful():
 
 def test_a_sound_build_passes(kernel):
     selftest.check()
+
+
+@pytest.mark.parametrize("model", models.MODELS)
+@pytest.mark.parametrize("kind", models.PASSES)
+def test_another_network_in_format_2_fails(model, kind, monkeypatch):
+    network = models.load(model, kind, True)
+    monkeypatch.setitem(network.fields, "readout", -network.fields["readout"])
+    with pytest.raises(SrjpegError, match="self-test failed: format 2's engine"):
+        selftest.check()
 
 
 @pytest.mark.skipif(
