@@ -94,8 +94,11 @@ def _fienup(image: QuantisedImage, settings: Settings, progress: Progress) -> It
         yield _corrected(image.planes, guesses)
 
 
-def _learned(image: QuantisedImage, settings: Settings, progress: Progress) -> Iterator[Outcome]:
+def _by_network(
+    of_tile: sign_cost.Format, image: QuantisedImage, settings: Settings, progress: Progress
+) -> Iterator[Outcome]:
     report = sign_cost.report(
+        of_tile,
         Coefficients(image.layout, tuple(plane.levels for plane in image.planes)),
         settings.model,
         Resources(jobs=settings.jobs, progress=progress),
@@ -111,5 +114,6 @@ BY_NAME: dict[str, Callable[[QuantisedImage, Settings, Progress], Iterator[Outco
     "clare": _clare,
     "phasemax": _phasemax,
     "fienup": _fienup,
-    "learned": _learned,
+    "learned": partial(_by_network, sign_cost.in_format_1),
+    "format-2": partial(_by_network, sign_cost.in_format_2),
 }

@@ -17,6 +17,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "clare": {"color": "#e69f00", "marker": "s"},
     "phasemax": {"color": "#999999", "marker": "x", "linestyle": "--"},
     "learned": {"color": "#d55e00", "marker": "D"},
+    "format-2": {"color": "#7b3294", "marker": "*"},
 }
 CASCADE_LINES = (":", "--", "-", "-.")
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from srjpeg.base.options import DEFAULT_MODEL, Coding, all_cores
 
-METHODS = ("raw", "tu-tran", "ponomarenko", "clare", "phasemax", "fienup", "learned")
+NETWORKS = ("learned", "format-2")  # the methods that need 8×8 blocks
+METHODS = ("raw", "tu-tran", "ponomarenko", "clare", "phasemax", "fienup", *NETWORKS)
 PAPER_QUALITIES = tuple(range(20, 81, 10))
 BLOCK_SIZES = (4, 8, 16, 32)
 ANCHORS = ("dc", "random")

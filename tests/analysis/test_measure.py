@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -31,7 +32,7 @@ def through_pillow(samples, **settings):
     return np.asarray(Image.open(file), float)
 
 
-@pytest.mark.parametrize("method", ["tu-tran", "ponomarenko", "phasemax", "fienup", "learned"])
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"raw", "clare"}))
 def test_entropy_is_that_of_the_share_of_errors(image, method):
     result = last_result(image, method)
     bits = scipy.stats.entropy([result.correct, 1 - result.correct], base=2)
@@ -49,6 +50,17 @@ def test_coded_bits_are_what_real_files_differ_by(photo, image, method):
     saved = last_result(image, "raw").coded_bits_per_pixel
     saved -= last_result(image, method).coded_bits_per_pixel
     assert saved * 151 * 139 / 8 == pytest.approx(len(raw) - len(retrieved), abs=16)
+
+
+def test_format_2_retrieves_a_photos_signs_but_not_random_ones(image):
+    result = last_result(image, "format-2")
+    assert result.correct > 0.65
+    assert result.coded_bits_per_sign < result.entropy_bits_per_sign
+    random = np.random.default_rng(0)
+    planes = tuple(p.with_signs(random.random(p.levels.shape) < 0.5) for p in image.planes)
+    result = last_result(replace(image, planes=planes), "format-2")
+    assert result.correct == pytest.approx(0.5, abs=0.03)
+    assert result.coded_bits_per_sign > 0.99
 
 
 def test_hiding_saves_bits_and_costs_psnr(image):

@@ -102,7 +102,7 @@ def test_magnitudes_cost_the_same_bytes_under_every_sign_method(photo):
 
 
 def test_learned_retrieval_gets_most_signs_right(photo):
-    report = sign_cost.report(photo, 0, ALONE)
+    report = sign_cost.report(sign_cost.in_format_1, photo, 0, ALONE)
     luma = photo.planes[0][..., 1:]
     assert 0.7 < (report.negative[0][..., 1:] == (luma < 0))[luma != 0].mean() < 0.9
 

@@ -18,7 +18,7 @@ def _photo(_in_empty_folder, testdata):
 
 def test_by_default_every_method_runs_at_the_papers_qualities(cli):
     result = cli("analyze", "a.png", "--iterations", 2, "--json")
-    methods = "raw tu-tran ponomarenko clare phasemax fienup-1 fienup-2 fienup-3 learned"
+    methods = "raw tu-tran ponomarenko clare phasemax fienup-1 fienup-2 fienup-3 learned format-2"
     assert (result.status, result.err) == (0, "")
     assert [(record["quality"], record["method"]) for record in result.records] == [
         (quality, method) for quality in (20, 30, 40, 50, 60, 70, 80) for method in methods.split()
@@ -74,7 +74,7 @@ def test_other_block_sizes_run_every_method_that_can(cli, size):
     assert {(r["block_size"], r["step"], r["quality"]) for r in result.records} == {
         (size, 20, None)
     }
-    assert result.records[-1]["method"] == ("learned" if size == 8 else "fienup-3")
+    assert result.records[-1]["method"] == ("format-2" if size == 8 else "fienup-3")
 
 
 @pytest.mark.parametrize(
@@ -84,6 +84,7 @@ def test_other_block_sizes_run_every_method_that_can(cli, size):
         ("-q 50 --step 8", "--step"),
         ("--block-size 16", "--step"),
         ("--block-size 16 --step 8 --method learned", "8x8"),
+        ("--block-size 4 --step 8 --method format-2", "8x8"),
         ("--wavelet bior2.2", "orthogonal"),
         ("--mu 0", "--mu"),
         ("--lambda nan", "--lambda"),

@@ -71,7 +71,7 @@ def _weight(flag: str, name: str, text: str, least: float) -> flags.Decorator:
     help="The transform's size; any but 8 needs --step.",
 )
 @flags.subsampling
-@click.option("--best", is_flag=True, help="Run learned with the larger model.")
+@click.option("--best", is_flag=True, help="Run learned and format-2 with their largest models.")
 @_weight("--lambda", "threshold", "The weight of the l1 term", least=0)
 @_weight("--mu", "mu", "The anchor's penalty parameter", least=WEIGHTS[0])
 @_count("--iterations", "Theta, the steps in a cascade")
@@ -162,9 +162,10 @@ def _quantisers(qualities: tuple[int, ...], steps: tuple[int, ...], size: int) -
 
 
 def _methods(asked: tuple[str, ...], block_size: int) -> tuple[str, ...]:
-    if block_size != 8 and "learned" in asked:
-        raise click.UsageError("--method learned works on 8x8 blocks only")
-    usable = (method for method in settings.METHODS if block_size == 8 or method != "learned")
+    usable = [m for m in settings.METHODS if block_size == 8 or m not in settings.NETWORKS]
+    for method in asked:
+        if method not in usable:
+            raise click.UsageError(f"--method {method} works on 8x8 blocks only")
     return tuple(dict.fromkeys(asked or usable))
 
 
