@@ -2,6 +2,8 @@
 
 import re
 
+JPEG_EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
+
 _SOI_WITHIN = 1024
 _SOI_AND_MARKER = re.compile(rb"\xff\xd8\xff+[\x01-\xfe]")
 

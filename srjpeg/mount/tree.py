@@ -9,10 +9,10 @@ from typing import BinaryIO, NamedTuple
 
 from srjpeg import container
 from srjpeg.base.header import Header
+from srjpeg.base.sniff import JPEG_EXTENSIONS
 from srjpeg.errors import SrjpegError
 
 _SUFFIXES = (".srj", ".SRJ")
-_JPEG_EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
 
 
 class Entry(NamedTuple):
@@ -79,7 +79,7 @@ class Folder:
             with self.open(name) as file:
                 header = self._header(file)
         except (OSError, SrjpegError):  # a lost photo must fail when read, not go missing
-            is_photo = name[:-4].lower().endswith(_JPEG_EXTENSIONS) and not name.startswith("._")
+            is_photo = name[:-4].lower().endswith(JPEG_EXTENSIONS) and not name.startswith("._")
             return Entry(name, True) if is_photo else None
         return None if header.kind == "image" else Entry(name, True, header)
 

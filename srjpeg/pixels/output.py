@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 from PIL import Image
 
+from srjpeg.base.sniff import JPEG_EXTENSIONS
 from srjpeg.errors import UnsupportedError
 from srjpeg.pixels import colour, display, writers
 from srjpeg.pixels.frame import MAX_SIDE
@@ -88,9 +89,8 @@ def export(
 
 def save(image: Image.Image, extension: str, out: BinaryIO) -> tuple[str, ...]:
     """As `export`, for any image in a mode that `show` gives. This also writes JPEG."""
-    is_jpeg = extension.lower() in (".jpg", ".jpeg", ".jpe", ".jfif")
     with guarded(sys.maxsize):
-        form = _JPEG if is_jpeg else _format_of(extension)
+        form = _JPEG if extension.lower() in JPEG_EXTENSIONS else _format_of(extension)
         return _write(image.copy(), pillow.read(image), form, extension, out)
 
 

@@ -81,6 +81,7 @@ def test_a_callers_image_is_left_as_it_was(read, saved, frames, shapes):
         (b"FUJIFILMCCD-RAW 0201" + bytes(100) + b"\xff\xd8\xff\xe1", "camera raw.*RAF"),
         (b"IIRO\x08\0\0\0", "camera raw.*ORF"),
         (b"%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 8 8\n", "EPS"),
+        (b"SIMPLE  = T".ljust(80) + b"BITPIX  =   16".ljust(80), "16-bit FITS"),
         (np.zeros(5), "shape"),
         (np.zeros((3, 9, 9)), "shape"),
         (np.zeros((0, 9)), "no pixels"),

@@ -240,3 +240,24 @@ def test_adobe_rgb_stated_by_exif_alone_outlasts_strip(read, exported, saved, sh
     shown = ImageCms.profileToProfile(colour, profile, ImageCms.createProfile("sRGB"))
     assert shown.getpixel((0, 0)) == pytest.approx((0, 255, 0), abs=6)
     assert "colours may look different" in exported(jpeg, ".bmp")[1]
+
+
+def test_a_gifs_xmp_and_profile_survive(read, saved, shapes, rgb_profile):
+    pieces = (rgb_profile[at : at + 255] for at in range(0, len(rgb_profile), 255))
+    profile = b"".join(bytes([len(piece)]) + piece for piece in pieces)
+    extensions = b"!\xff\x0bICCRGBG1012%s\0!\xff\x0bXMP DataXMP<x/>\1%s\0;"
+    data = saved(shapes, "GIF")[:-1] + extensions % (profile, bytes(range(255, -1, -1)))
+    info = read(data).metadata.info
+    assert (info["xmp"], info["icc_profile"]) == (b"<x/>", rgb_profile)
+
+
+def test_a_jpeg_2000s_exif_xmp_and_profile_survive(read, saved, shapes, rgb_profile):
+    def box(name, body):
+        return (8 + len(body)).to_bytes(4) + name + body
+
+    data, uuid = saved(shapes, "JPEG2000"), bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
+    header, size, stream = (data.index(name) - 4 for name in (b"jp2h", b"ihdr", b"jp2c"))
+    boxes = box(b"jp2h", data[size : size + 22] + box(b"colr", b"\2\0\0" + rgb_profile))
+    boxes += box(b"uuid", b"JpgTiffExif->JP2" + exif_with(6)[6:]) + box(b"uuid", uuid + b"<x/>")
+    info = read(data[:header] + boxes + data[stream:]).metadata.info
+    assert (info["exif"], info["xmp"], info["icc_profile"]) == (exif_with(6), b"<x/>", rgb_profile)

@@ -4,11 +4,11 @@ import os
 import re
 from collections.abc import Callable
 
+from srjpeg.base.sniff import JPEG_EXTENSIONS
 from srjpeg.cli.files.source import STANDARD_STREAM
 
 SUFFIX = ".srj"
 SALVAGED = ".salvaged"
-JPEG_EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
 PICTURE_EXTENSIONS = (
     *JPEG_EXTENSIONS,
     *(".png", ".tif", ".tiff", ".webp", ".avif", ".heic", ".heif", ".jxl", ".jp2", ".gif"),

@@ -1,5 +1,6 @@
 """Putting a task's output in place, replacing only what the batch may replace."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -14,6 +15,8 @@ from srjpeg.cli.files import source as reading
 from srjpeg.cli.files.attributes import Attributes
 from srjpeg.cli.files.source import Source
 from srjpeg.errors import SrjpegError
+
+_BAD_NAME = (errno.ENOENT, errno.EILSEQ)  # how exFAT and APFS refuse some characters
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,11 @@ def naming_failures(output: str) -> Iterator[None]:
     except FileExistsError:
         raise NameTakenError(atomic.already_exists(output)) from None
     except OSError as error:
+        is_file = os.path.isdir(os.path.dirname(output) or os.curdir) and not atomic.is_stream(
+            output
+        )
+        if error.errno in _BAD_NAME and is_file:
+            raise SrjpegError(f"cannot write {output}: that name is not allowed there") from error
         raise cannot_write(output, error) from error
 
 

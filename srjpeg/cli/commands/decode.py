@@ -10,6 +10,7 @@ import click
 from srjpeg import container
 from srjpeg.base.header import Header, Reason
 from srjpeg.base.options import Resources
+from srjpeg.base.sniff import JPEG_EXTENSIONS
 from srjpeg.cli.batch import names
 from srjpeg.cli.batch.conversion import Conversion, Pair
 from srjpeg.cli.batch.inputs import is_srj_file
@@ -101,7 +102,7 @@ class Decoding(Conversion):
 
     def _gives_jpeg(self, header: Header) -> bool:
         if self.extension and header.reason != Reason.NOT_JPEG:
-            return self.extension in names.JPEG_EXTENSIONS
+            return self.extension in JPEG_EXTENSIONS
         return header.kind != "image"
 
     def _gives_original(self, header: Header) -> bool:

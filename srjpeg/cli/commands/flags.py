@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from srjpeg.base.options import DEFAULT_MAX_PIXELS, SUBSAMPLINGS
+from srjpeg.base.sniff import JPEG_EXTENSIONS
 from srjpeg.cli.batch import names
 from srjpeg.cli.batch.outputs import Destination
 from srjpeg.cli.batch.runner import Batch
@@ -48,7 +49,7 @@ def output_extension(format_name: str | None, output: str | None) -> str | None:
 
 
 def _is_writable(extension: str) -> bool:
-    if extension in names.JPEG_EXTENSIONS:
+    if extension in JPEG_EXTENSIONS:
         return True
     from srjpeg import pixels
 

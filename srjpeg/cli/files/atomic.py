@@ -1,5 +1,6 @@
 """Writing outputs so that they appear whole or not at all."""
 
+import errno
 import os
 import re
 import stat
@@ -94,8 +95,13 @@ def new_file(
 def new_link(path: str, target: str, *, replace: bool, like: os.stat_result) -> None:
     """A symbolic link, with the times and the owner of another."""
     with _temporary_name(os.path.dirname(path)) as temporary:
-        with interrupts.deferring_exit:
-            os.symlink(target, temporary if replace else path)
+        try:
+            with interrupts.deferring_exit:
+                os.symlink(target, temporary if replace else path)
+        except OSError as error:
+            if error.errno in (*syscalls.UNSUPPORTED, errno.EPERM):
+                raise OSError("symbolic links cannot be made there") from error
+            raise
         if replace:
             syscalls.replace(temporary, path)
     with suppress(OSError, NotImplementedError):

@@ -13,8 +13,8 @@ _AT_FDCWD = -100
 _LINUX_RENAME_NOREPLACE = 1
 _MACOS_RENAME_EXCL = 4
 # How file systems say that they lack a call. None of these means that data was lost.
-_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY)
-_UNSUPPORTED_ON_FOLDERS = (*_UNSUPPORTED, errno.EBADF, errno.EISDIR, errno.EACCES, errno.EPERM)
+UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY)
+_UNSUPPORTED_ON_FOLDERS = (*UNSUPPORTED, errno.EBADF, errno.EISDIR, errno.EACCES, errno.EPERM)
 
 
 def unlink(path: str) -> None:
@@ -37,7 +37,7 @@ def rename_without_replacing(old: str, new: str) -> None:
 
 def sync(descriptor: int) -> None:
     """Wait until a file or folder is on disk, where the file system can tell."""
-    with _ignoring(_UNSUPPORTED):
+    with _ignoring(UNSUPPORTED):
         os.fsync(descriptor)
 
 
@@ -73,7 +73,7 @@ def _sync_through_cache(path: str, flags: int) -> None:
         if sys.platform == "darwin":
             import fcntl
 
-            with _ignoring(_UNSUPPORTED):  # on macOS, only this empties the drive's own cache
+            with _ignoring(UNSUPPORTED):  # on macOS, only this empties the drive's own cache
                 fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     finally:
         os.close(descriptor)

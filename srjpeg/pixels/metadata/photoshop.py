@@ -34,8 +34,10 @@ def content(resources: Resources, number: int) -> bytes:
 
 def descriptive(resources: Resources, iptc: bytes = b"") -> bytes:
     """The resources that hold in another file, as bytes. Any `iptc` replaces theirs."""
+    if not content(resources, IPTC).startswith(iptc):  # ImageMagick writes a TIFF's tag cut short
+        resources = resources | {IPTC: (b"", iptc)}
     out = bytearray()
-    for number, (name, body) in (resources | ({IPTC: (b"", iptc)} if iptc else {})).items():
+    for number, (name, body) in resources.items():
         if number in _DESCRIPTIVE:
             out += struct.pack(">4sHB", b"8BIM", number, len(name)) + name
             out += bytes(len(out) % 2) + len(body).to_bytes(4) + body + bytes(len(body) % 2)

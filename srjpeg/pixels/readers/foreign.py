@@ -20,6 +20,7 @@ _SIGNATURES = (
     (rb"II\*\0.{4}IIII.waR", "a camera raw file (Phase One IIQ)"),
     (rb"\xff\x0a|\0\0\0\x0cJXL ", "a JPEG XL image"),
     (rb"v/1\x01", "an OpenEXR image"),
+    (rb"SIMPLE  =.{71}BITPIX  = +16 ", "a 16-bit FITS image"),  # Pillow ignores its zero level
     (rb"%PDF-", "a PDF document"),
     (rb"%!PS|\xc5\xd0\xd3\xc6", "a PostScript (EPS) file"),
     (rb"(\xef\xbb\xbf)?\s*(<\?xml.*)?<svg", "an SVG drawing"),

@@ -11,7 +11,7 @@ from PIL import Image, UnidentifiedImageError
 from srjpeg.errors import UnsupportedError
 from srjpeg.pixels import colour, depth, guard
 from srjpeg.pixels.frame import Frame, check_size, choose, reporting_damage
-from srjpeg.pixels.metadata import exif, pillow
+from srjpeg.pixels.metadata import exif, overlooked, pillow
 from srjpeg.pixels.metadata.record import Metadata
 
 # EPS runs Ghostscript on the file, IPTC may wrap an EPS, and Pillow only recognises the rest.
@@ -26,11 +26,9 @@ def read(data: bytes, number: int | None) -> Frame:
     with reporting_damage(image.format):
         what = "a multi-page file" if image.format == "DCX" else "an animation"
         frame = load(image, choose(number, getattr(image, "n_frames", 1), what))
-        if image.format == "BMP":
-            return replace(frame, metadata=replace(frame.metadata, profile=_bmp_profile(data)))
         if image.format == "AVIF":
             return replace(frame, metadata=_with_avif_boxes(frame.metadata, image, data))
-        return frame
+        return replace(frame, metadata=overlooked.added_to(frame.metadata, image.format, data))
 
 
 def identify(data: bytes) -> Image.Image | None:
@@ -59,14 +57,6 @@ def load(image: Image.Image, number: int | None) -> Frame:
     if image.format == "TIFF":  # Pillow has set it upright
         metadata = metadata.upright(turned)
     return Frame(image, metadata, png_storage=storage, deep_alpha="A;16" in (storage or ""))
-
-
-def _bmp_profile(data: bytes) -> bytes:
-    """Pillow does not look for it."""
-    if data[14:15] != b"\x7c" or data[70:74] != b"DEBM":
-        return b""
-    start, length = struct.unpack_from("<II", data, 126)
-    return data[14 + start : 14 + start + length]
 
 
 def _with_avif_boxes(metadata: Metadata, image: Image.Image, data: bytes) -> Metadata:

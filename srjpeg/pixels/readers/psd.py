@@ -56,7 +56,17 @@ def read(data: bytes, number: int | None) -> Frame:
         picture = replace(picture, scale=depth.Scale(0, 1, picture.scale.notices and (_HDR,)))
     if colour_mode in (_BITMAP, _CMYK):
         picture = replace(picture, scale=picture.scale.inverted())
-    return replace(picture, matte=_WHITE[mode]).frame(metadata)
+    is_straight = has_alpha and mode != "LAB" and bits != 32 and _is_too_dark_for_white(samples)
+    return replace(picture, matte=None if is_straight else _WHITE[mode]).frame(metadata)
+
+
+def _is_too_dark_for_white(samples: NDArray[Any]) -> bool:
+    """Photoshop blends the merged picture with white. Some other writers do not, and it shows."""
+    white = np.iinfo(samples.dtype).max
+    return any(
+        (row[:, :-1].min(axis=1).astype(int) + row[:, -1] < white - white // 32).any()
+        for row in samples
+    )
 
 
 def _section(data: memoryview, length_bytes: int) -> tuple[memoryview, memoryview]:

@@ -76,3 +76,12 @@ def test_run_never_replaces_its_own_output_even_if_it_missed_the_clash(
     assert cli("encode", "-r", "t", "-o", "out", "-f", "--rm", "-j", 1).status == 1
     assert files("t") == {"other/a.jpg": second}
     assert srjpeg.decode_jpeg("out/one/a.jpg.srj") == first
+
+
+def test_what_exfat_cannot_hold_fails_alone_with_its_cause(cli, picture, files, exfat):
+    picture("t/a.jpg")
+    picture("t/what?.jpg")
+    os.symlink("a.jpg", "t/link.jpg")
+    result = cli("encode", "-r", "t", "-o", "card", "--copy-others", "-j", 1)
+    assert result.status == 1 and list(files("card")) == ["a.jpg.srj"]
+    assert "name is not allowed" in result.err and "symbolic links cannot" in result.err

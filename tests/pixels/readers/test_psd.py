@@ -84,3 +84,9 @@ def test_a_file_without_a_whole_merged_picture_is_refused(read):
     for compression in range(3):
         with pytest.raises(DamagedError):
             read(psd(SAMPLES[..., :3], RGB, compression=compression)[:-30])
+
+
+def test_a_merged_picture_that_was_never_blended_is_not_unblended(read):
+    straight = np.full((8, 8, 4), [200, 200, 0, 128])
+    result = read(psd(straight, RGB, layers=struct.pack(">Ih", 2, -1)), keep_alpha=True)
+    assert np.array_equal(result.samples, straight[..., :3])

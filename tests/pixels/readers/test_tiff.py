@@ -163,3 +163,10 @@ def test_tags_are_carried_as_bytes_and_a_bad_one_costs_only_itself(read, order, 
     assert result.metadata.getexif()[315].encode("latin-1") == artist
     assert result.metadata.info["photoshop"][0x404] == iptc
     assert "damaged tags" in result.notices
+
+
+def test_an_iptc_tag_that_is_cut_short_yields_to_photoshops_copy(read):
+    iptc = b"\x1c\x02\x19\0\x07harbour"
+    resource = b"8BIM\4\4\0\0" + len(iptc).to_bytes(4) + iptc
+    tags = [(33723, 7, 4, iptc[:4], True), (34377, 1, len(resource), resource, True)]
+    assert read(tiff(SAMPLES[..., 0], extratags=tags)).metadata.info["photoshop"][0x404] == iptc
