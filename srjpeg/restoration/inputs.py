@@ -100,7 +100,7 @@ def describe(channels: list[Channel], planes: Plane, cells: Grid, blocks: Grid) 
     ]
 
     counts = [channel.counts for channel in channels]
-    rows, columns = np.indices(counts[0].shape, sparse=True)
+    rows, columns = np.ogrid[: len(blocks), : blocks.shape[1]]
     facts = np.empty((*counts[0].shape, 5), np.uint8)
     facts[..., 0] = 80 * counts[0] // (counts[0] + 6)
     facts[..., 1] = 80 * (counts[1] + counts[2]) // (counts[1] + counts[2] + 6)

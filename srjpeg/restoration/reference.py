@@ -84,7 +84,7 @@ def _raster(blocks: Array) -> Array:
 
 def _shift(values: Array, bits: int) -> Array:
     """Divide by a power of two, rounding halves up."""
-    return np.asarray(values + (1 << bits - 1)) >> bits
+    return np.asarray((values + (1 << bits - 1)) >> bits)
 
 
 def _saturate(values: Array) -> Array:
