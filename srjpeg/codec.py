@@ -27,6 +27,7 @@ from srjpeg.errors import (
 from srjpeg.formats import tiling
 from srjpeg.formats.contents import Contents, digest
 from srjpeg.jpeg.outline import Outline
+from srjpeg.jpeg.recipe import ScanStep
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -235,11 +236,23 @@ def _join(
 def _write_and_check(
     contents: Contents, original: bytes, pictures: Sequence[Coefficients], options: Options
 ) -> bytes:
-    """A new file is decoded, but for its tiles and alpha, which were checked as they were coded.
+    """A new file is decoded, but for its tiles and alpha, which were checked as they were coded."""
+    data = container.write(contents)
+    try:
+        found = container.read(data, options.resources.max_pixels)
+        # Rebuilding costs format 2 a tenth of its time, so there it has to be asked for, or risky.
+        if options.verify or options.coding.signs or not _is_ordinary(contents.recipe):
+            _compare(found, pictures, original)
+    except DamagedError as error:
+        raise VerificationError from error
+    if _coded_parts(found) != _coded_parts(contents):
+        raise VerificationError
+    return data
 
-    The JPEG is compared with the original piece by piece, so that no copy of it is made.
-    """
-    data, position = container.write(contents), 0
+
+def _compare(contents: Contents, pictures: Sequence[Coefficients], original: bytes) -> None:
+    """The JPEG is compared piece by piece, so that no copy of it is made."""
+    position = 0
 
     def compare(part: Buffer) -> None:
         nonlocal position
@@ -247,15 +260,16 @@ def _write_and_check(
             raise VerificationError
         position += len(part)
 
-    try:
-        found = container.read(data, options.resources.max_pixels)
-        _join(found, pictures, compare)
-    except DamagedError as error:
-        raise VerificationError from error
-    is_whole = position == found.header.original_bytes == len(original)
-    if not is_whole or _coded_parts(found) != _coded_parts(contents):
+    _join(contents, pictures, compare)
+    if not position == contents.header.original_bytes == len(original):
         raise VerificationError
-    return data
+
+
+def _is_ordinary(recipe: jpeg.Recipe | None) -> bool:
+    """Whether libjpeg would write the same scans."""
+    steps = [step for member in recipe.family() for step in member.steps] if recipe else []
+    scans = [step for step in steps if isinstance(step, ScanStep)]
+    return bool(scans) and all(scan == ScanStep(scan.body) for scan in scans)
 
 
 def _coded_parts(contents: Contents) -> list[object]:

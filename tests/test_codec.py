@@ -90,15 +90,20 @@ def test_a_jpeg_that_modelling_would_enlarge_is_stored(photo, monkeypatch):
     assert "larger" in round_trip(saved(photo)).notices[0]
 
 
-@pytest.mark.parametrize("verify", [True, False])
-def test_a_jpeg_that_its_recipe_would_alter_is_stored(verify, photo, monkeypatch):
+@pytest.mark.parametrize(
+    ("verify", "signs", "end"), [(True, None, None), (False, "raw", None), (False, None, -900)]
+)
+def test_a_jpeg_that_its_recipe_would_alter_is_stored(verify, signs, end, photo, monkeypatch):
+    """Without `verify`, format 2 rebuilds only a JPEG with unusual scans, such as a cut one."""
+
     def faulty(*arguments, split=jpeg.split):
         parts = split(*arguments)
         parts.pictures[0].planes[0][1, 1, 1] += 1
         return parts
 
     monkeypatch.setattr(jpeg, "split", faulty)
-    assert round_trip(saved(photo), Options(verify=verify)).kind == "stored"
+    options = Options(verify=verify, coding=Coding(signs=signs))
+    assert round_trip(saved(photo)[:end], options).kind == "stored"
 
 
 def test_past_max_pixels_a_jpeg_is_stored_and_anything_else_is_refused(photo):
