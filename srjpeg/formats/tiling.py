@@ -97,10 +97,10 @@ def decode_dc(coded: CodedPicture, coder: Coder, resources: Resources) -> list[N
     layout = coded.layout
 
     def decode_tile(streams: Streams, rows: range, progress: Progress) -> list[NDArray[np.int16]]:
-        shapes = ((len(rows) * c.vertical, *layout.shape(c)[1:]) for c in layout.components)
+        shapes = ((len(rows) * c.vertical, layout.shape(c)[1], 1) for c in layout.components)
         tile = Tile([np.zeros(shape, np.int16) for shape in shapes], layout.components)
         coder.decode(streams[:1], tile, progress)
-        return [blocks[..., 0].copy() for blocks in tile.planes]
+        return [blocks[..., 0] for blocks in tile.planes]
 
     tiles = zip(coded.tiles, rows_of_tiles(layout), strict=True)
     strips = threads.run_all([Job(partial(decode_tile, *tile), 1) for tile in tiles], resources)

@@ -21,7 +21,7 @@ class TileCoder:
         return streams
 
     def decode(self, streams: Streams, tile: Tile, progress: Progress) -> None:
-        """Given the first stream alone, this decodes the DC alone."""
+        """The first stream alone gives the DC, for which blocks of one coefficient will do."""
         for decode, stream in zip((engine.decode_dc, engine.decode_ac), streams, strict=False):
             decode(stream, tile.planes, tile.components, self.coding.model)
         progress(1)
