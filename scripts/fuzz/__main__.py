@@ -21,15 +21,15 @@ ROOT = Path(__file__).resolve().parents[2]
 NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
 QUICK_RUNS = 600
-# Its loops have no magic values to guess, and tracing their comparisons takes most of the time.
-UNTRACED = "srjpeg.formats.v1.model._kernel"
+# Their loops have no magic values to guess, and tracing their comparisons takes most of the time.
+UNTRACED = ("srjpeg.formats.v1.model._kernel", "srjpeg.formats.v2.engine._kernel")
 
 
 def build(kernel: str, folder: Path, optimisation: str) -> None:
     sources = next(module.sources for module in extensions() if module.name == kernel)
     includes = ["-Isrjpeg/native", f"-I{sysconfig.get_path('include')}"]
     flags = ["-shared", "-fPIC", "-g", *GCC_FLAGS, optimisation, *SANITIZERS, *includes]
-    if kernel == UNTRACED:
+    if kernel in UNTRACED:
         flags.append("-fno-sanitize-coverage=trace-cmp")
     subprocess.run(["clang", *flags, *sources, "-o", folder / f"{kernel}.so"], cwd=ROOT, check=True)
 
@@ -53,9 +53,11 @@ def fuzz(kernels: Path, folder: Path, budget: list[str], names: list[str]) -> bo
     command = [sys.executable, "-m", "scripts.fuzz.child", name, str(kernels), str(corpus), *flags]
     log = folder / f"{name}.log"
     with log.open("w") as out:
-        child = subprocess.run(command, cwd=ROOT, env=environment, stdout=out, stderr=out)
+        child = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=out, stderr=out)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
     lines = log.read_text(errors="replace").splitlines()
-    print(f"{name}:", "\n".join(lines[-40:] if child.returncode else lines[-1:]), flush=True)
+    summary = "\n".join(lines[-40:] if child.returncode else lines[-1:])
+    print(f"{name}, {usage.ru_utime + usage.ru_stime:.0f} s of CPU: {summary}", flush=True)
     return not child.returncode
 
 

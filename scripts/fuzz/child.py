@@ -12,6 +12,8 @@ import atheris
 
 # Only what is imported before the first run is instrumented.
 LAZY_MODULES = ("srjpeg.formats.v1.body", "srjpeg.formats.v2.body", "srjpeg.formats.v2.erasure")
+# These only arrange arrays for the kernel, which reads the input.
+UNINSTRUMENTED = [f"srjpeg.formats.v2.engine.{name}" for name in ("context", "grids", "passes")]
 
 
 def load_kernel(library: Path) -> None:
@@ -25,7 +27,7 @@ def main() -> None:
     names, kernels, *arguments = sys.argv[1:]
     for library in Path(kernels).glob("*.so"):
         load_kernel(library)
-    with atheris.instrument_imports(include=["srjpeg"]):
+    with atheris.instrument_imports(include=["srjpeg"], exclude=UNINSTRUMENTED):
         targets = [import_module(f"scripts.fuzz.targets.{name}") for name in names.split("+")]
         for module in LAZY_MODULES:
             import_module(module)

@@ -7,18 +7,19 @@ Sizes and checksums are made right afterwards, so that mutations reach what lies
 import contextlib
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 
-from scripts.fuzz import samples
+from scripts.fuzz import bare_tiles, samples
 from srjpeg import browsing, codec, container
 from srjpeg.base.bytestream import ForgivingReader, length_prefixed, varints
-from srjpeg.base.options import FAST_MODEL, Coding, Options
+from srjpeg.base.options import Coding, Options
 from srjpeg.errors import DamagedError, SrjpegError
 from srjpeg.formats import checksums, chunks
 from srjpeg.formats.contents import digest
 from srjpeg.formats.v2 import exif_summary, header, sections
 
 KERNELS = ("srjpeg.jpeg._scan",)
-FAST = Options(coding=Coding(FAST_MODEL))
+BARE = Options(coding=Coding(bare_tiles.MODEL))
 
 
 def files() -> Iterator[bytes]:
@@ -30,10 +31,10 @@ def files() -> Iterator[bytes]:
     exif = tags.tobytes() + samples.small_jpeg("L", (9, 9))
     wide = samples.small_jpeg("L", (2056, 8), exif=exif, comment=samples.TEXT[:300], quality=5)
     for original in (*samples.originals(), wide + samples.TEXT[:300]):
-        yield codec.encode(original, FAST).data
+        yield codec.encode(original, BARE).data
     image = Image.open(io.BytesIO(samples.small_jpeg())).convert("RGBA")
     image.putalpha(image.getchannel("R"))
-    yield codec.encode(image, Options(tune=True, keep_alpha=True)).data
+    yield codec.encode(image, replace(BARE, tune=True, keep_alpha=True)).data
 
 
 def seeds() -> Iterator[bytes]:
