@@ -1,0 +1,1 @@
+"""Fit what the tuned quantiser has learned: `python -m scripts.training.tuning --help`."""

@@ -1,0 +1,41 @@
+"""Choose each coefficient's level for the least sum of weighted error and cost."""
+
+import numpy as np
+
+from srjpeg.native import simd
+from srjpeg.tuning import _kernel
+from srjpeg.tuning.arrays import Floats
+
+SWEEPS = 3
+_LEAST = 0.35  # of a step: a smaller AC coefficient is zero without a second thought
+_MOST = 1023  # baseline JPEG's limit
+
+
+def choose(
+    spectra: Floats,
+    importance: Floats,
+    steps: Floats,
+    luma: Floats | None,
+    prices: Floats,
+    first_price: float,
+) -> Floats:
+    """The levels of one component. Chroma is cheaper where it resembles the levels of `luma`."""
+    exact, worth = spectra / steps, importance * (steps * steps)
+    size = abs(exact)
+    levels = np.rint(exact)
+    levels[..., 1:] *= (worth * (2 * size - 1) > first_price)[..., 1:]
+    undecided = size > _LEAST
+    undecided[..., 0] = True
+    levels = with_ring(levels)
+    guide = np.zeros_like(levels) if luma is None else with_ring(luma)
+    guide[..., 0] = 0
+    for _ in range(SWEEPS):
+        _kernel.sweep(
+            simd.index(), exact.shape[1], exact, worth, undecided, levels, guide, steps, prices
+        )
+    return np.clip(levels[1:-1, 1:-1], -_MOST, _MOST)
+
+
+def with_ring(levels: Floats) -> Floats:
+    """Blocks at the edge take the neighbour that they have for the one that they lack."""
+    return np.pad(levels, ((1, 1), (1, 1), (0, 0)), "reflect")
