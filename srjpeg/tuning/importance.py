@@ -52,7 +52,7 @@ class Forecast:
 
 def likely_errors(spectra: Floats, scale: float) -> Floats:
     """Squared errors: a small coefficient is lost, and a large one is rounded."""
-    return np.minimum(spectra * spectra, (TYPICAL_STEPS * np.float32(scale)) ** 2 / 8)
+    return np.asarray(np.minimum(spectra**2, (TYPICAL_STEPS * np.float32(scale)) ** 2 / 8))
 
 
 def analyse(samples: Samples) -> Analysis:
@@ -130,7 +130,7 @@ def _fine_exposure(samples: Samples) -> Floats:
 
 def _halve(plane: Floats) -> Floats:
     rows = plane[::2] + plane[1::2]
-    return (rows[:, ::2] + rows[:, 1::2]) / 4
+    return np.asarray((rows[:, ::2] + rows[:, 1::2]) / 4)
 
 
 def _blur(plane: Floats, times: int) -> Floats:

@@ -92,7 +92,7 @@ def _activity(worth: Floats) -> Floats:
 def _by_frequency(values: Floats) -> Floats:
     """Spread values for DC, the lowest AC and the highest over all 64 frequencies."""
     spread = values[1] + (values[2] - values[1]) * (log2(np.maximum(RADIUS, 1)) / log2(RADIUS[-1]))
-    return np.where(RADIUS > 0, spread, values[0])
+    return np.asarray(np.where(RADIUS > 0, spread, values[0]))
 
 
 def _subsample(weights: Floats, cell: Cell) -> Floats:

@@ -83,7 +83,7 @@ def features(
     def near(sizes: Floats, *offsets: tuple[int, int]) -> Floats:
         places = [(v + down, u + across) for down, across in offsets]
         chosen = [8 * y + x for y, x in places if 0 <= y < 8 and 0 <= x < 8 and y + x]
-        return abs(sizes[..., chosen]).sum(-1)
+        return np.asarray(abs(sizes[..., chosen]).sum(-1))
 
     v, u = divmod(k, 8)
     own, sides = around(levels, (0, 0))[0], around(levels, *_SIDES)

@@ -20,7 +20,8 @@ def choose(
     first_price: float,
 ) -> Floats:
     """The levels of one component. Chroma is cheaper where it resembles the levels of `luma`."""
-    exact, worth = spectra / steps, importance * (steps * steps)
+    exact: Floats = spectra / steps
+    worth: Floats = importance * (steps * steps)
     size = abs(exact)
     levels = np.rint(exact)
     levels[..., 1:] *= (worth * (2 * size - 1) > first_price)[..., 1:]
