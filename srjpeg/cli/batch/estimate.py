@@ -20,11 +20,10 @@ from srjpeg.cli.batch.runner import Batch
 from srjpeg.cli.batch.task import Existing, Role, Task, failure
 from srjpeg.errors import SrjpegError
 
-LEAST_FILES = 10
-WANTED_ERROR = 0.012
-"""Sampling ends at this standard error, as a share of the size, or at the budget."""
-BUDGET = 0.25
-"""The share of the batch's time that the sample may take."""
+WANTED_ERROR, FILES_TO_JUDGE_ERROR = 0.008, 30
+"""Sampling ends at this standard error, as a share of the size, or else at the budget."""
+BUDGET, LEAST_FILES = 0.25, 10
+"""The share of the batch's time that the sample may take, once it has that many files."""
 
 
 class Cost(NamedTuple):
@@ -59,8 +58,9 @@ def extrapolate(sizes: Sequence[int], measure: Callable[[int], Cost]) -> tuple[C
         ratios = [known[index].output_bytes / sizes[index] for index in sorted(known)]
         variance = sum((a - b) ** 2 for a, b in pairwise(ratios)) / 2 / max(1, len(ratios) - 1)
         error = math.sqrt(variance * sum(weight**2 for weight, _, _ in gaps))
-        is_close = error <= WANTED_ERROR * total.output_bytes
-        if len(known) >= LEAST_FILES and (is_close or total.spent >= BUDGET * total.seconds):
+        if len(known) >= FILES_TO_JUDGE_ERROR and error <= WANTED_ERROR * total.output_bytes:
+            break
+        if len(known) >= LEAST_FILES and total.spent >= BUDGET * total.seconds:
             break
     return total, error
 

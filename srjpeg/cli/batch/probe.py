@@ -16,16 +16,18 @@ from srjpeg.cli.batch.estimate import Cost
 from srjpeg.cli.files import source
 from srjpeg.errors import SrjpegError
 
-SAMPLE_BYTES = 200_000
-"""About how much of a large JPEG is encoded."""
+SAMPLE_BYTES, SAMPLE_SHARE = 100_000, 0.04
+"""How much of a large JPEG is encoded: about that many bytes, plus that share."""
 PATCH_MCUS = 16
+SEAM_COST = 1.015
+"""Blocks at a patch's edge have the wrong neighbours, and so take more bytes."""
 
 
 def measure(path: str, options: Options) -> Cost:
     data = source.read(path).data
     started = time.process_time()
     cost = None
-    if len(data) > 3 * SAMPLE_BYTES and sniff.is_jpeg(data) and not options.reencodes_jpegs:
+    if len(data) > 2 * SAMPLE_BYTES and sniff.is_jpeg(data) and not options.reencodes_jpegs:
         with suppress(jpeg.CannotModel, SrjpegError):
             cost = _by_patches(data, options)
     return (cost or _in_full(data, options))._replace(spent=time.process_time() - started)
@@ -33,19 +35,21 @@ def measure(path: str, options: Options) -> Cost:
 
 def _in_full(data: bytes, options: Options, scale: float = 1) -> Cost:
     started = time.process_time()
-    size = len(codec.encode(data, options).data)
-    return Cost(scale * size, scale * (time.process_time() - started))
+    size = len(codec.encode(data, replace(options, verify=False)).data)
+    passes = 2 if options.verify else 1  # decoding takes about as long as encoding
+    return Cost(scale * size, passes * scale * (time.process_time() - started))
 
 
 def _by_patches(data: bytes, options: Options) -> Cost:
-    split = jpeg.split(data, options.resources.max_pixels)
+    split = jpeg.split(data, options.resources.max_pixels, derive_tables=False)
     rest = b"".join(split.literals)
     sample = rest[: SAMPLE_BYTES // 2] + rest[SAMPLE_BYTES // 2 :][-SAMPLE_BYTES // 2 :]
     packed = len(rest) * len(zlib.compress(sample)) / max(1, len(sample))
     costs = [Cost(packed * (1 + (options.parity or 0) / 100), 0)]
+    share = SAMPLE_SHARE + SAMPLE_BYTES / max(SAMPLE_BYTES, len(data) - len(rest))
     for picture in split.pictures:
-        patches = _patches(picture, share=SAMPLE_BYTES / max(SAMPLE_BYTES, len(data) - len(rest)))
-        scale = _activity(picture) / _activity(patches)
+        patches = _patches(picture, share)
+        scale = _activity(picture) / _activity(patches) / SEAM_COST
         costs.append(_in_full(jpeg.standard_jpeg(patches, b""), options, scale))
     return Cost(sum(cost.output_bytes for cost in costs), sum(cost.seconds for cost in costs))
 

@@ -102,7 +102,7 @@ def failure(error: BaseException) -> Outcome:
 
 
 def check_kernels() -> None:
-    """Comes before deleting or replacing: a proof is void if no other process would agree."""
+    """Comes before giving up an input: a proof is void if no other process would agree."""
     from srjpeg import selftest
 
     try:

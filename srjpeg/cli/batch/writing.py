@@ -9,7 +9,7 @@ from typing import IO
 
 from srjpeg.base import sniff
 from srjpeg.cli import console
-from srjpeg.cli.batch.task import Outcome, Task, cannot_write, check_kernels, stamp
+from srjpeg.cli.batch.task import Outcome, Task, cannot_write, stamp
 from srjpeg.cli.files import atomic, removal
 from srjpeg.cli.files import source as reading
 from srjpeg.cli.files.attributes import Attributes
@@ -105,10 +105,7 @@ def _next_chunk(file: IO[bytes]) -> bytes:
 
 def _may_replace(task: Task, output: str) -> bool:
     """Only the file that was there before the batch. A later one may be another task's output."""
-    if task.replaces is None or task.replaces != stamp(output):
-        return False
-    check_kernels()
-    return True
+    return task.replaces is not None and task.replaces == stamp(output)
 
 
 def _is_original(path: str) -> bool:

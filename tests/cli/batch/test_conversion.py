@@ -37,17 +37,14 @@ def test_output_and_its_folders_are_synced_before_the_input_goes(
     assert synced >= {os.stat(path).st_ino for path in ("new/out/a.jpg.srj", "new/out", "new", ".")}
 
 
-@pytest.mark.parametrize("flags", [["--rm"], ["-f"]])
-def test_process_that_fails_its_self_test_deletes_and_replaces_nothing(
-    cli, library, files, monkeypatch, flags
-):
+def test_process_that_fails_its_self_test_deletes_nothing(cli, library, files, monkeypatch):
     def fail():
         raise srjpeg.SrjpegError("self-test failed")
 
     Path("photos/a.jpg.srj").write_bytes(b"old")
     before = files()
     monkeypatch.setattr(selftest, "check", fail)
-    result = cli("encode", "-r", "photos", "-j", 1, *flags)
+    result = cli("encode", "-r", "photos", "-j", 1, "--rm", "-f")
     assert result.status == 1 and "self-test failed" in result.err
     assert files() == before
 
