@@ -15,7 +15,7 @@ from srjpeg.pixels import channels, guard
 from srjpeg.pixels.frame import MAX_SIDE, Frame, check_size, choose, reporting_damage
 from srjpeg.pixels.metadata import ifd
 from srjpeg.pixels.metadata.record import Metadata
-from srjpeg.pixels.readers import foreign, heif, jpeg, other, png, psd
+from srjpeg.pixels.readers import foreign, heif, jpeg, other, png
 
 Source = bytes | Image.Image | NDArray[Any]
 
@@ -64,7 +64,9 @@ def _from_file(data: bytes, number: int | None) -> Frame:
         kind, read = "PNG", png.read
     elif is_jpeg(data):
         kind, read = "JPEG", jpeg.read
-    elif data.startswith(psd.SIGNATURE):
+    elif data.startswith(b"8BPS"):
+        from srjpeg.pixels.readers import psd
+
         kind, read = "PSD", psd.read
     elif heif.SIGNATURE.match(data):
         kind, read = "HEIC", heif.read

@@ -16,8 +16,6 @@ from srjpeg.pixels.metadata import exif, photoshop
 from srjpeg.pixels.metadata.record import Metadata, whole_dpi
 from srjpeg.pixels.readers import libtiff
 
-SIGNATURE = b"8BPS"
-
 _BITMAP, _INDEXED, _CMYK = 0, 2, 4
 _MODES = {_BITMAP: "L", 1: "L", _INDEXED: "L", 3: "RGB", _CMYK: "CMYK", 8: "L", 9: "LAB"}
 _WHITE: dict[str, int | tuple[int, ...]] = {"L": 255, "RGB": 255, "CMYK": 0, "LAB": (255, 128, 128)}
