@@ -17,6 +17,8 @@ from PIL import Image
 from srjpeg.cli import program
 
 PATIENCE_SECONDS = 60
+# The self-test would take a third of a short process's time, and has tests of its own.
+NO_SELF_TEST = "from srjpeg.cli.batch import conversion; conversion.check_kernels = lambda: None\n"
 
 
 @dataclass
@@ -66,6 +68,7 @@ def spawn():
 
     def start(*arguments, prelude="", **streams):
         code = f"{textwrap.dedent(prelude)}\nfrom srjpeg.cli import main\nmain()"
+        code = NO_SELF_TEST + code if "--rm" in arguments else code
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         command = [sys.executable, "-c", code, *map(str, arguments)]
         started.append(Process(command, start_new_session=True, **pipes | streams))

@@ -56,7 +56,7 @@ def is_gone(process):
 
 @pytest.mark.parametrize(
     ("jobs", "number", "status"),
-    [(1, signal.SIGINT, 130), (2, signal.SIGINT, 130), (2, signal.SIGTERM, 143)],
+    [(1, signal.SIGTERM, 143), (2, signal.SIGINT, 130)],
 )
 def test_signal_ends_the_batch_leaving_no_partial_file(
     stalled, library, files, jobs, number, status

@@ -45,7 +45,7 @@ def _with_boxes(metadata: Metadata, data: memoryview) -> Metadata:
             metadata = replace(metadata, xmp=bytes(body[16:]))
         elif name == b"jp2h":
             for inner, colour in _boxes(body):
-                if inner == b"colr" and colour[:1] in (b"\2", b"\3"):
+                if inner == b"colr" and bytes(colour[:1]) in (b"\2", b"\3"):
                     metadata = replace(metadata, profile=bytes(colour[3:]))
     return metadata
 

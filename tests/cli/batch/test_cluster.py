@@ -150,7 +150,7 @@ def test_task_run_again_after_its_input_was_deleted_is_no_failure(picture):
 
 def test_unreachable_scheduler_is_one_line(cli, picture, files, monkeypatch):
     picture("a.jpg")
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

@@ -94,8 +94,8 @@ def scheduler(monkeypatch):
 @pytest.mark.parametrize("third_run_puts_back", [False, True])
 def test_a_copy_survives_every_interleaving_and_a_kill_at_any_step(scheduler, third_run_puts_back):
     def reset():
-        Path("a").write_bytes(b"photo")
-        Path("b").write_bytes(b"photo")
+        for name in {"a", "b"} - set(os.listdir()):
+            Path(name).write_bytes(b"photo")
 
     def check():
         assert any(Path(name).read_bytes() == b"photo" for name in os.listdir())

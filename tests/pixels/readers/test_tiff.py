@@ -46,10 +46,10 @@ def as_shown(colours, photometric):
 @pytest.mark.parametrize("dtype", TYPES)
 @pytest.mark.parametrize("compression", COMPRESSIONS)
 def test_every_layout_gives_what_was_written(read, dtype, compression):
-    """Each type and compression meets a different twelfth of the 96 layouts."""
+    """Each type and compression meets four of the 96 layouts, so that each layout is met twice."""
     layouts = list(itertools.product(CHANNELS, [0, 1], [False, True], "<>", [1, 5, "tiles"]))
-    random = np.random.default_rng([TYPES.index(dtype), COMPRESSIONS.index(compression)])
-    for index in random.permutation(len(layouts))[:8]:
+    turn = TYPES.index(dtype) * len(COMPRESSIONS) + COMPRESSIONS.index(compression)
+    for index in np.random.default_rng(turn // 24).permutation(96)[turn % 24 :: 24]:
         photometric, alphas, planar, order, rows = layout = layouts[index]
         count = CHANNELS[photometric]
         predicts = compression not in (None, "packbits") and dtype != "u8" and index % 5 < 3
