@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import srjpeg
-from srjpeg import jpeg
+from srjpeg import container, jpeg
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +55,7 @@ def test_a_tuned_file_is_restored_and_exports_optimal_huffman_tables(photo):
     assert error(srjpeg.decode(data), photo) < error(plain, photo)
     picture = jpeg.read_coefficients(exported)
     assert exported.endswith(jpeg.standard_jpeg(picture, b"", optimise=True)[2:])
+    assert len(data) - sum(map(len, container.read(data, 9999).pictures[0].tiles[0])) < 90
 
 
 @pytest.mark.parametrize("signs", ["raw", None])

@@ -32,12 +32,17 @@ HEADER = """kind width height components subsampling quality signs cascades iter
 
 BATCH = "-r --recursive -j --jobs --scheduler --max-pixels --json --quiet -v --verbose"
 WRITING = f"{BATCH} -o --output-dir -f --force --skip-existing --rm"
+WRITING += " -c --stdout --update --copy-others"
 FLAGS = {
     "encode": f"""{WRITING} -q --quality --subsampling --strip --background --frame --best --signs
-        --cascades --iterations --no-verify""",
-    "decode": f"{WRITING} --format",
-    "verify": f"{BATCH} --against",
-    "info": "-r --recursive --json",
+        --cascades --iterations --no-verify --tune --max-bytes --keep-alpha --fast --parity
+        --lossless --dry-run""",
+    "decode": f"{WRITING} --format --restore --no-restore --salvage",
+    "verify": f"{BATCH} --against --strict",
+    "repair": BATCH,
+    "info": "-r --recursive --json -l --list",
+    "thumbnail": "-s --size --format -f --force -j --jobs --max-pixels --quiet",
+    "mount": "--cache -j --jobs --max-pixels",
     "analyze": """-q --quality --method --step --block-size --subsampling --best --lambda --mu
         --iterations --cascades --wavelet --levels --anchor --anchor-step --no-momentum --seed
         --json --csv --plot --pictures -f --force -j --jobs --max-pixels --quiet""",
@@ -45,7 +50,8 @@ FLAGS = {
 
 
 def flags_of(command):
-    return {flag for p in command.params if isinstance(p, click.Option) for flag in p.opts}
+    options = [p for p in command.params if isinstance(p, click.Option)]
+    return {flag for option in options for flag in option.opts + option.secondary_opts}
 
 
 def test_the_public_names():
@@ -76,5 +82,6 @@ def test_the_header_keeps_its_fields_and_is_frozen(testdata):
 
 def test_the_commands_keep_their_flags():
     assert flags_of(program) == {"-V", "--version"}
-    found = {name: flags_of(command) for name, command in program.commands.items()}
+    commands = (program.resolve_command(click.Context(program), [n]) for n in program.commands)
+    found = {name: flags_of(command) for name, command, _ in commands}
     assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}

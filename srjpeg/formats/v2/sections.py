@@ -16,6 +16,7 @@ from srjpeg.formats.v2 import parity
 
 _DAMAGED_SECTION = "the checksum does not match"
 _MOST_SIGNATURES = 64
+_LONGEST_WRITTEN_HEADER = 36
 
 
 @dataclass(frozen=True)
@@ -123,8 +124,10 @@ def _possible_heads(data: bytes) -> Iterator[Buffer]:
                 yield view[position:]
     # A flip in the header may have changed the head's length, so no checksum can point at it.
     start = int.from_bytes(data[:HEADER_BYTES], "little")
-    for bit in range(8 * min(len(data), HEADER_BYTES)):
+    for bit in range(8 * min(len(data), _LONGEST_WRITTEN_HEADER)):
         flipped = (start ^ 1 << bit).to_bytes(HEADER_BYTES, "little")[: len(data)]
+        if not flipped.startswith(framing.SIGNATURE):
+            continue
         with suppress(SrjpegError):
             frame = framing.read_frame(flipped)
             if bit < 8 * frame.directory_start:

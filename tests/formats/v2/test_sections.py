@@ -75,9 +75,23 @@ def with_chunks(size, count):
     return crafted(parts=(section, (), (), section), has_literals=True)
 
 
+def embedded(side=8, depth=1):
+    inner = [embedded(side, depth - 1)] if depth > 1 else []
+    return Embed(Recipe(side, side, 0, (*GRAY, *inner)), False)
+
+
+def many_scans():
+    frame = Frame(0xC2, b"\x08\0\0\0\0\2\1\x11\0\2\x11\0")
+    bands = [(c, k, bit) for c in (1, 2) for k in range(1, 64) for bit in range(13, -1, -1)]
+    return frame, *(ScanStep(bytes([1, c, 0, k, k, 16 + bit])) for c, k, bit in bands)
+
+
 PAST_A_LIMIT = {
     "4,295 megapixels": lambda: crafted(width=65535, height=65535),
-    "65 embedded JPEGs": lambda: crafted((*GRAY, *[Embed(Recipe(8, 8, 0, GRAY), False)] * 65)),
+    "65 embedded JPEGs": lambda: crafted((*GRAY, *[embedded()] * 65)),
+    "801 megapixels": lambda: crafted((*GRAY, embedded(20000), embedded(20000))),
+    "4 levels": lambda: crafted((*GRAY, embedded(depth=4))),
+    "1,001 scans": lambda: crafted(many_scans()),
     "bytes of recipe": lambda: crafted((*GRAY, *[Frame(0xC0, bytes(60_000))] * 5)),
     "16,385 sections": lambda: crafted(parts=[()] * 20_000),
     "in one compressed chunk": lambda: with_chunks(2**40, 1),
