@@ -1,6 +1,6 @@
 """Varints and byte strings, as both formats write them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from srjpeg.errors import DamagedError
 
@@ -21,6 +21,12 @@ def varints(*values: int) -> bytes:
 
 def length_prefixed(data: bytes) -> bytes:
     return varints(len(data)) + data
+
+
+def places_from_the_end(data: bytes, mark: bytes) -> Iterator[int]:
+    position = len(data)
+    while (position := data.rfind(mark, 0, position)) >= 0:
+        yield position
 
 
 class Reader:

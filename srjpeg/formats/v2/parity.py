@@ -3,12 +3,11 @@
 Every record of parity describes the whole, so repair needs neither the header nor the file's end.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from srjpeg.base.bytestream import Buffer
+from srjpeg.base.bytestream import Buffer, places_from_the_end
 from srjpeg.errors import SrjpegError
 from srjpeg.formats import checksums
 from srjpeg.formats.v2 import header as framing
@@ -16,6 +15,7 @@ from srjpeg.formats.v2.geometry import DESCRIPTOR_BYTES, Geometry
 
 _MARK = b"SRJp"
 _MOST_GEOMETRIES = 2
+_MOST_MARKS = 4096  # the records come last, and any sound one will do
 
 
 def protect(data: bytes, hundredths: int) -> bytes:
@@ -102,14 +102,14 @@ def _descriptor(geometry: Geometry) -> bytes:
 def _described_geometries(data: bytes) -> Iterator[Geometry]:
     """A descriptor counts only where it says that it lies, which rules out an enclosed file's."""
     seen = set()
-    for match in re.finditer(_MARK + rb"(?=(.{6})(..))", data, re.DOTALL):
-        size, hundredths = (int.from_bytes(field, "little") for field in match.groups())
+    for start in islice(places_from_the_end(data, _MARK), _MOST_MARKS):
+        hundredths, size = divmod(int.from_bytes(data[start + 4 : start + 12], "little"), 1 << 48)
         if (size, hundredths) in seen or not size or not 0 < hundredths <= framing.MOST_PARITY:
             continue
         geometry = Geometry.of(size, hundredths)
         first, second, end = map(geometry.record_start, (0, 1, geometry.records))
-        is_in_place = match.start() in range(first, end, second - first)
-        if is_in_place and data.startswith(_descriptor(geometry), match.start()):
+        is_in_place = start in range(first, end, second - first)
+        if is_in_place and data.startswith(_descriptor(geometry), start):
             seen.add((size, hundredths))
             yield geometry
 

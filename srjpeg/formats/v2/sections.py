@@ -7,7 +7,7 @@ from itertools import accumulate, islice, pairwise
 from typing import BinaryIO
 
 from srjpeg.base import limits
-from srjpeg.base.bytestream import Buffer, Reader, varints
+from srjpeg.base.bytestream import Buffer, Reader, places_from_the_end, varints
 from srjpeg.base.header import HEADER_BYTES, Header, check_length
 from srjpeg.errors import DamagedError, SrjpegError
 from srjpeg.formats import checksums, chunks
@@ -117,7 +117,7 @@ def _possible_heads(data: bytes) -> Iterator[Buffer]:
     view = memoryview(data)
     with suppress(SrjpegError):
         yield checksums.mended(view[: framing.read_frame(data).head_bytes]) or b""
-    for position in islice(_later_signatures(data), _MOST_SIGNATURES):
+    for position in islice(places_from_the_end(data, framing.SIGNATURE), _MOST_SIGNATURES):
         with suppress(SrjpegError):
             frame = framing.read_frame(view[position:])
             if position == frame.head_bytes + frame.section_bytes:
@@ -132,12 +132,6 @@ def _possible_heads(data: bytes) -> Iterator[Buffer]:
             frame = framing.read_frame(flipped)
             if bit < 8 * frame.directory_start:
                 yield flipped + data[HEADER_BYTES : frame.head_bytes]
-
-
-def _later_signatures(data: bytes) -> Iterator[int]:
-    position = len(data)
-    while (position := data.rfind(framing.SIGNATURE, 1, position)) > 0:
-        yield position
 
 
 def _fetch(file: BinaryIO, span: slice) -> memoryview:

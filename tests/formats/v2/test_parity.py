@@ -95,3 +95,10 @@ def test_decoding_goes_through_damage_with_a_notice_and_verifying_does_not(small
 def test_the_parity_of_an_enclosed_file_is_not_taken_for_the_outer_ones():
     outer = codec.store(stored(30_000, 10), Options()).data
     assert not container.has_parity(hurt(outer, 0))
+
+
+def test_the_search_for_records_gives_up_on_a_file_full_of_false_ones(monkeypatch):
+    tried, of = [], Geometry.of
+    monkeypatch.setattr(Geometry, "of", lambda *given: tried.append(given) or of(*given))
+    assert not container.has_parity(b"SRJp\1\1\1\0\0\0\1\0" * 50_000)
+    assert 0 < len(tried) < 5000

@@ -45,4 +45,4 @@ class Decoder(Stream):
     def finish(self) -> None:
         low, size, position = self.state.tolist()
         if low >= size or not position - 8 <= len(self.data) <= position:
-            raise DamagedError("a tile's coefficients do not end where its bytes do")
+            raise DamagedError("damaged: a tile's coefficients do not end where its bytes do")
