@@ -1,18 +1,18 @@
 """Tuned quantisation: tables and coefficients chosen for what they cost and how they look."""
 
+from functools import partial
+
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.base.options import DEFAULT_QUALITY, Resources
 from srjpeg.pixels import transform
 from srjpeg.pixels.transform import Quantiser, Samples
-from srjpeg.tuning.model import Model
-from srjpeg.tuning.picture import Tuner
-
-__all__ = ["Tuner", "quantise", "quantiser"]
+from srjpeg.tuning import picture
+from srjpeg.tuning.model import Model, load
 
 
-def quantiser(quality: float, resources: Resources | None = None) -> Quantiser:
-    """What `pixels.read` takes in place of libjpeg's quantisation, for one picture."""
-    return Tuner(resources).at(quality)
+def quantiser(quality: float, resources: Resources, model: Model | None = None) -> Quantiser:
+    """What `pixels.read` takes in place of libjpeg's quantisation."""
+    return partial(picture.quantise, quality, model or load(), resources)
 
 
 def quantise(
@@ -22,5 +22,5 @@ def quantise(
     height, width = samples.shape[:2]
     sampling = subsampling if samples.ndim == 3 else None
     layout = transform.layout_for((width, height), DEFAULT_QUALITY, sampling)
-    tuned = Tuner(model=model).at(quality)
+    tuned = quantiser(quality, Resources(jobs=1), model)
     return tuned(layout, lambda box: samples[box[1] : box[3], box[0] : box[2]])

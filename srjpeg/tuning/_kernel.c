@@ -5,7 +5,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "platform.h"
+#include "floats.h"
 
 #ifdef SRJ_X86
 #include <immintrin.h>

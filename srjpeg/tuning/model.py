@@ -27,8 +27,6 @@ class Model:
     """Factors on the importance of luma and chroma: DC, the lowest AC and the highest."""
     step_costs: Floats
     """The nats that an error of one step is worth, likewise. A table follows from them."""
-    first_price: Floats
-    """The nats that a lone level is taken to cost before its neighbours are known."""
 
 
 @cache

@@ -11,12 +11,13 @@ import numpy as np
 from srjpeg.base import threads
 from srjpeg.base.coefficients import Coefficients, Layout
 from srjpeg.base.options import Resources
+from srjpeg.native import floats
 from srjpeg.pixels import transform
-from srjpeg.pixels.transform import Box, Quantiser, Samples
-from srjpeg.tuning import clipping, importance, plan, rounding
+from srjpeg.pixels.transform import Box, Samples
+from srjpeg.tuning import clipping, colour, importance, plan, rounding
 from srjpeg.tuning.arrays import Floats
 from srjpeg.tuning.importance import Analysis, Forecast
-from srjpeg.tuning.model import Model, load
+from srjpeg.tuning.model import Model
 from srjpeg.tuning.plan import Balance, Cell
 
 SamplesIn = Callable[[Box], Samples]
@@ -36,54 +37,46 @@ class Window:
     importance: list[Floats]
 
 
-class Tuner:
-    """Quantises one picture. Its analysis is kept, so further qualities take less time."""
+@floats.default_mode()
+def quantise(
+    quality: float, model: Model, resources: Resources, layout: Layout, samples_in: SamplesIn
+) -> Coefficients:
+    luma, scale = layout.components[0], scale_of(quality, model)
+    cells = [
+        (luma.horizontal // c.horizontal, luma.vertical // c.vertical) for c in layout.components
+    ]
+    boxes = _windows(layout)
+    sampled = boxes if layout.width * layout.height <= SAMPLE_PIXELS else _patches(layout)
+    balance, tables, windows = _plan(
+        [importance.analyse(samples_in(box)) for box in sampled], scale, cells, model
+    )
+    ready = dict(zip(boxes, windows, strict=True)) if sampled is boxes else {}
+    del windows
+    components = tuple(
+        replace(component, steps=tuple(int(step) for step in steps))
+        for component, steps in zip(layout.components, tables, strict=True)
+    )
+    picture = Coefficients.zeros(replace(layout, components=components))
+    reading = threading.Lock()
 
-    def __init__(self, resources: Resources | None = None, model: Model | None = None) -> None:
-        jobs = min(resources.jobs, MOST_THREADS) if resources else 1
-        self._resources = replace(resources or Resources(), jobs=jobs)
-        self._model = model or load()
-        self._sample: list[Analysis] = []
+    @floats.default_mode()
+    def fill(box: Box, progress: threads.Progress) -> None:
+        window = ready.pop(box, None)
+        if window is None:
+            with reading:
+                samples = samples_in(box)
+            analysis = importance.analyse(samples)
+            window = _weigh(analysis, importance.forecast(analysis, scale), balance, cells)
+        chosen = _choose(window, tables, cells, balance)
+        for plane, levels, (across, down) in zip(picture.planes, chosen, cells, strict=True):
+            row, column = box[1] // (8 * down), box[0] // (8 * across)
+            plane[row : row + levels.shape[0], column : column + levels.shape[1]] = levels
+        progress(1)
 
-    def at(self, quality: float) -> Quantiser:
-        """What `pixels.read` takes in place of libjpeg's quantisation. Fractions work."""
-        return partial(self._quantise, scale_of(quality, self._model))
-
-    def _quantise(self, scale: float, layout: Layout, samples_in: SamplesIn) -> Coefficients:
-        luma, model = layout.components[0], self._model
-        cells = [
-            (luma.horizontal // c.horizontal, luma.vertical // c.vertical)
-            for c in layout.components
-        ]
-        boxes = _windows(layout)
-        sampled = boxes if layout.width * layout.height <= SAMPLE_PIXELS else _patches(layout)
-        self._sample = self._sample or [importance.analyse(samples_in(box)) for box in sampled]
-        balance, tables, windows = _plan(self._sample, scale, cells, model)
-        ready = dict(zip(boxes, windows, strict=True)) if sampled is boxes else {}
-        del windows
-        components = tuple(
-            replace(component, steps=tuple(int(step) for step in steps))
-            for component, steps in zip(layout.components, tables, strict=True)
-        )
-        picture = Coefficients.zeros(replace(layout, components=components))
-        reading = threading.Lock()
-
-        def fill(box: Box, progress: threads.Progress) -> None:
-            window = ready.pop(box, None)
-            if window is None:
-                with reading:
-                    samples = samples_in(box)
-                analysis = importance.analyse(samples)
-                window = _weigh(analysis, importance.forecast(analysis, scale), balance, cells)
-            chosen = _choose(window, tables, cells, model)
-            for plane, levels, (across, down) in zip(picture.planes, chosen, cells, strict=True):
-                row, column = box[1] // (8 * down), box[0] // (8 * across)
-                plane[row : row + levels.shape[0], column : column + levels.shape[1]] = levels
-            progress(1)
-
-        threads.run_all([threads.Job(partial(fill, box), 1) for box in boxes], self._resources)
-        transform.fill_padding_blocks(picture.planes[0], layout)
-        return picture
+    jobs = [threads.Job(partial(fill, box), 1) for box in boxes]
+    threads.run_all(jobs, replace(resources, jobs=min(resources.jobs, MOST_THREADS)))
+    transform.fill_padding_blocks(picture.planes[0], layout)
+    return picture
 
 
 def scale_of(quality: float, model: Model) -> float:
@@ -119,24 +112,32 @@ def _weigh(
 
 
 def _choose(
-    window: Window, tables: Sequence[Floats], cells: Sequence[Cell], model: Model
+    window: Window, tables: Sequence[Floats], cells: Sequence[Cell], balance: Balance
 ) -> list[Floats]:
-    def component(channel: int, spectra: Floats, luma: Floats | None) -> Floats:
-        kind = min(channel, 1)
-        return rounding.choose(
-            spectra,
-            window.importance[channel],
-            tables[channel],
-            luma,
-            model.prices[kind],
-            float(model.first_price[kind]),
-        )
+    spectra, weights = window.spectra, window.importance
 
-    luma = component(0, clipping.overshoot(window.spectra[0], window.samples, tables[0]), None)
-    guide = luma
-    if cells[-1] != (1, 1):
-        guide = np.trunc(transform.spectra(window.samples, 0, cells[-1]) / tables[0])
-    return [luma, *(component(c, window.spectra[c], guide) for c in range(1, len(cells)))]
+    def levels(channel: int, target: Floats, luma: Floats | None = None) -> Floats:
+        prices = balance.model.prices[min(channel, 1)]
+        return rounding.choose(target, weights[channel], tables[channel], luma, prices)
+
+    exact = clipping.overshoot(spectra[0], window.samples, tables[0])
+    if len(cells) == 1:
+        return [levels(0, exact)]
+    if cells[1] != (1, 1):
+        guide = np.trunc(transform.spectra(window.samples, 0, cells[1]) / tables[0])
+        return [levels(0, exact), *(levels(c, spectra[c], guide) for c in (1, 2))]
+
+    # Luma makes up for the chroma that will be lost, and then chroma for luma's errors.
+    couplings = colour.couplings(spectra, weights[0], balance.squared_weight)
+    lost = (spectra[c] * ~rounding.survives(spectra[c], weights[c], tables[c]) for c in (1, 2))
+    chosen = [
+        levels(0, exact + (couplings[0] * next(lost) + couplings[1] * next(lost)) / weights[0])
+    ]
+    error = chosen[0] * tables[0] - exact
+    for c, coupling in enumerate(couplings, 1):
+        shift = np.clip(coupling * error / weights[c], -0.3 * tables[c], 0.3 * tables[c])
+        chosen.append(levels(c, spectra[c] - shift, chosen[0]))
+    return chosen
 
 
 def _windows(layout: Layout) -> list[Box]:

@@ -8,14 +8,12 @@ import numpy as np
 from srjpeg.base import smooth_tables
 from srjpeg.tuning import importance
 from srjpeg.tuning.arrays import Floats, log2
+from srjpeg.tuning.colour import SQUARED_ERROR
 from srjpeg.tuning.importance import RADIUS, TYPICAL_STEPS, Analysis, Forecast
 from srjpeg.tuning.model import Model
 
 Cell = tuple[int, int]
 """The pixels in one sample of a component, across and down."""
-
-SQUARED_ERROR = np.array([1, 1.086, 0.825], np.float32)
-"""What an error in Y, Cb and Cr adds to the mean squared error of R, G and B."""
 
 _TYPICAL_STEP_COST = 6  # nats, at the steps that a quality's scale stands for
 _TINY = np.float32(1e-6)

@@ -1,13 +1,15 @@
 """Choose each coefficient's level for the least sum of weighted error and cost."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srjpeg.native import simd
 from srjpeg.tuning import _kernel
 from srjpeg.tuning.arrays import Floats
 
-SWEEPS = 3
+SWEEPS = 2
 _LEAST = 0.35  # of a step: a smaller AC coefficient is zero without a second thought
+_FIRST_PRICE = 1.5  # nats
 _MOST = 1023  # baseline JPEG's limit
 
 
@@ -17,15 +19,12 @@ def choose(
     steps: Floats,
     luma: Floats | None,
     prices: Floats,
-    first_price: float,
 ) -> Floats:
     """The levels of one component. Chroma is cheaper where it resembles the levels of `luma`."""
     exact: Floats = spectra / steps
     worth: Floats = importance * (steps * steps)
-    size = abs(exact)
-    levels = np.rint(exact)
-    levels[..., 1:] *= (worth * (2 * size - 1) > first_price)[..., 1:]
-    undecided = size > _LEAST
+    levels = np.rint(exact) * survives(spectra, importance, steps)
+    undecided = abs(exact) > _LEAST
     undecided[..., 0] = True
     levels = with_ring(levels)
     guide = np.zeros_like(levels) if luma is None else with_ring(luma)
@@ -35,6 +34,13 @@ def choose(
             simd.index(), exact.shape[1], exact, worth, undecided, levels, guide, steps, prices
         )
     return np.clip(levels[1:-1, 1:-1], -_MOST, _MOST)
+
+
+def survives(spectra: Floats, importance: Floats, steps: Floats) -> NDArray[np.bool_]:
+    """A first guess at which coefficients are worth coding, before their neighbours are known."""
+    kept: NDArray[np.bool_] = importance * steps * (2 * abs(spectra) - steps) > _FIRST_PRICE
+    kept[..., 0] = True
+    return kept
 
 
 def with_ring(levels: Floats) -> Floats:

@@ -46,7 +46,6 @@ def untrained() -> Model:
         psnr_share=np.array(0.35, np.float32),
         gains=np.ones((2, 3), np.float32),
         step_costs=np.array([[5, 6, 6]] * 2, np.float32),
-        first_price=np.full(2, 1.5, np.float32),
     )
 
 

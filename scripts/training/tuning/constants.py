@@ -11,7 +11,7 @@ from srjpeg import tuning
 from srjpeg.pixels.transform import Samples
 from srjpeg.tuning.model import Model
 
-NAMES = "psnr_share", "gains", "step_costs", "first_price"
+NAMES = "psnr_share", "gains", "step_costs"
 PSNR_WEIGHT = 0.4  # of bytes at equal PSNR, beside bytes at equal SSIMULACRA 2
 _NUDGE, _RATE = 0.2, 0.8  # in natural logarithms
 _PAIRS = 4  # for each picture
