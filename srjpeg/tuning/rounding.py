@@ -9,7 +9,7 @@ from srjpeg.tuning.arrays import Floats
 
 SWEEPS = 2
 _LEAST = 0.35  # of a step: a smaller AC coefficient is zero without a second thought
-_FIRST_PRICE = 1.5  # nats
+_FIRST_PRICE = 2.5  # nats
 _MOST = 1023  # baseline JPEG's limit
 
 

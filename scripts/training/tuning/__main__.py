@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from scripts.training.tuning import constants, importance, pictures, prices
+from scripts.training.tuning import constants, importance, pictures, prices, qualities
 from srjpeg import tuning
 from srjpeg.pixels.transform import Samples
 from srjpeg.tuning import model as models
@@ -34,18 +34,20 @@ def main() -> None:
             model = fit_networks(model, samples, arguments.effort, rng)
         elif stage == "constants":
             model = constants.fit(model, samples, round(100 * arguments.effort), rng)
+        elif stage == "qualities":
+            model = qualities.fit(model, samples[:: max(round(4 / arguments.effort), 1)])
         save(model, models.PATH)
 
 
 def untrained() -> Model:
-    qualities, scales = (1, 10, 30, 50, 75, 90, 100), (90, 40, 19, 13.5, 8.5, 4.6, 0.3)
+    scales = np.interp(range(1, 101), (1, 10, 30, 50, 100), (70, 33, 16, 11.5, 0.4))
     return Model(
         importance.untrained(),
         prices.untrained(),
-        octaves=np.interp(np.arange(1, 101), qualities, np.log2(scales)).astype(np.float32),
-        psnr_share=np.array(0.35, np.float32),
+        octaves=np.log2(scales).astype(np.float32),
+        psnr_share=np.array(0.6, np.float32),
         gains=np.ones((2, 3), np.float32),
-        step_costs=np.array([[5, 6, 6]] * 2, np.float32),
+        step_costs=np.array([[5, 8, 8]] * 2, np.float32),
     )
 
 

@@ -1,6 +1,5 @@
 """The training pictures, and what a tuned file of one costs and looks like."""
 
-import io
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ from PIL import Image
 
 import srjpeg
 from scripts.training.restoration.score import perceptual_error
-from srjpeg import jpeg
+from srjpeg import jpeg, restoration
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.pixels.transform import Samples
 
@@ -35,10 +34,6 @@ def coded_bytes(picture: Coefficients) -> int:
 
 
 def shown(picture: Coefficients) -> Samples:
-    try:
-        from srjpeg import restoration
-    except ImportError:
-        return np.asarray(Image.open(io.BytesIO(jpeg.standard_jpeg(picture, b""))))
     return restoration.restore(picture, restoration.TUNED)
 
 
@@ -49,9 +44,3 @@ def tensor(samples: Samples) -> torch.Tensor:
 def error(original: Samples, decoded: Samples) -> float:
     """SSIMULACRA 2's sum of errors."""
     return float(perceptual_error(tensor(original), tensor(decoded)))
-
-
-def score(error: float) -> float:
-    """SSIMULACRA 2 itself."""
-    total = np.polyval([6.2484966e-5, -0.020884521, 2.3267656, 0], 0.95623826 * error)
-    return float(100 - 10 * total**0.62763365)
