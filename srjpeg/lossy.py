@@ -37,7 +37,7 @@ def highest_quality(source: Source, options: Options, size_of: Callable[[Convert
     with pixels.opened(source, options) as image:
         quality = options.quality or DEFAULT_QUALITY
         while too_large - fits > 1:
-            picture = image.picture(quality, _quantiser(quality, options))
+            picture = image.quantise(quality, _quantiser(quality, options))()
             alpha = _coded(picture.alpha, options) if alpha is None else alpha
             trial = jpeg.standard_jpeg(
                 picture.coefficients, picture.segments, optimise=options.tune

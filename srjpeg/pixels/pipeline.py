@@ -1,8 +1,9 @@
 """An image as it comes -> coefficients, and the metadata to go with them."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from srjpeg.base.coefficients import Coefficients
 from srjpeg.base.options import DEFAULT_QUALITY, Options
@@ -55,11 +56,15 @@ class Opened:
         usual = "444" if options.tune else "420"
         self._subsampling = None if raster.mode == "L" else options.subsampling or usual
 
-    def picture(self, quality: int, quantiser: Quantiser | None = None) -> Picture:
-        """Quantise with libjpeg's tables and rounding, unless another quantiser is given."""
+    def quantise(self, quality: int, quantiser: Quantiser | None = None) -> Callable[[], Picture]:
+        """With libjpeg's tables and rounding, unless another quantiser is given. The result holds
+        no reference to the image, which can be freed before the picture is made."""
         layout = transform.layout_for(self.view.size, quality, self._subsampling)
-        coefficients = (quantiser or transform.to_coefficients)(layout, self._samples_in)
-        return Picture(coefficients, self._segments, self._notices, self._alpha)
+        rest = self._segments, self._notices, self._alpha
+        if quantiser is None:
+            return partial(Picture, transform.to_coefficients(layout, self._samples_in), *rest)
+        finish = quantiser(layout, self._samples_in)
+        return lambda: Picture(finish(), *rest)
 
     def _samples_in(self, box: Box) -> Samples:
         samples = self.view.samples_in(box)
@@ -78,7 +83,9 @@ def opened(source: Source, options: Options) -> Iterator[Opened]:
 def read(source: Source, options: Options, quantiser: Quantiser | None = None) -> Picture:
     """Run an image through the JPEG pipeline at the quality in `options`."""
     with opened(source, options) as image:
-        return image.picture(options.quality or DEFAULT_QUALITY, quantiser)
+        finish = image.quantise(options.quality or DEFAULT_QUALITY, quantiser)
+    del image
+    return finish()
 
 
 def read_samples(source: Source, options: Options) -> tuple[Samples, tuple[str, ...]]:

@@ -20,8 +20,9 @@ Box = tuple[int, int, int, int]
 Samples = NDArray[np.uint8]
 """(rows, columns) of gray, or (rows, columns, 3) of RGB."""
 
-Quantiser = Callable[[Layout, Callable[[Box], Samples]], Coefficients]
-"""Makes a picture of a layout's size and sampling, from samples that it asks for by the box."""
+Quantiser = Callable[[Layout, Callable[[Box], Samples]], Callable[[], Coefficients]]
+"""Asks for samples by the box. What it returns then makes a picture of the layout's size and
+sampling, once, and needs the samples no more."""
 
 LUMA_FACTORS = {"444": (1, 1), "422": (2, 1), "420": (2, 2)}
 

@@ -23,4 +23,4 @@ def quantise(
     sampling = subsampling if samples.ndim == 3 else None
     layout = transform.layout_for((width, height), DEFAULT_QUALITY, sampling)
     tuned = quantiser(quality, Resources(jobs=1), model)
-    return tuned(layout, lambda box: samples[box[1] : box[3], box[0] : box[2]])
+    return tuned(layout, lambda box: samples[box[1] : box[3], box[0] : box[2]])()

@@ -14,7 +14,7 @@ from srjpeg.base.options import Resources
 from srjpeg.native import floats
 from srjpeg.pixels import transform
 from srjpeg.pixels.transform import Box, Samples
-from srjpeg.tuning import clipping, colour, importance, plan, rounding
+from srjpeg.tuning import clipping, colour, importance, plan, rounding, sparse
 from srjpeg.tuning.arrays import Floats
 from srjpeg.tuning.importance import Analysis, Forecast
 from srjpeg.tuning.model import Model
@@ -40,7 +40,7 @@ class Window:
 @floats.default_mode()
 def quantise(
     quality: float, model: Model, resources: Resources, layout: Layout, samples_in: SamplesIn
-) -> Coefficients:
+) -> Callable[[], Coefficients]:
     luma, scale = layout.components[0], scale_of(quality, model)
     cells = [
         (luma.horizontal // c.horizontal, luma.vertical // c.vertical) for c in layout.components
@@ -56,7 +56,7 @@ def quantise(
         replace(component, steps=tuple(int(step) for step in steps))
         for component, steps in zip(layout.components, tables, strict=True)
     )
-    picture = Coefficients.zeros(replace(layout, components=components))
+    parts: list[sparse.Part] = []
     reading = threading.Lock()
 
     @floats.default_mode()
@@ -68,15 +68,14 @@ def quantise(
             analysis = importance.analyse(samples)
             window = _weigh(analysis, importance.forecast(analysis, scale), balance, cells)
         chosen = _choose(window, tables, cells, balance)
-        for plane, levels, (across, down) in zip(picture.planes, chosen, cells, strict=True):
+        for channel, (across, down) in enumerate(cells):
             row, column = box[1] // (8 * down), box[0] // (8 * across)
-            plane[row : row + levels.shape[0], column : column + levels.shape[1]] = levels
+            parts.append(sparse.pack(channel, row, column, chosen[channel]))
         progress(1)
 
     jobs = [threads.Job(partial(fill, box), 1) for box in boxes]
     threads.run_all(jobs, replace(resources, jobs=min(resources.jobs, MOST_THREADS)))
-    transform.fill_padding_blocks(picture.planes[0], layout)
-    return picture
+    return partial(sparse.unpack, replace(layout, components=components), parts)
 
 
 def scale_of(quality: float, model: Model) -> float:

@@ -1,6 +1,7 @@
 import io
 import shutil
 import subprocess
+import weakref
 
 import numpy as np
 import pytest
@@ -8,8 +9,8 @@ from PIL import Image
 
 import srjpeg
 from srjpeg import jpeg, tuning
-from srjpeg.pixels import transform
-from srjpeg.tuning import clipping, picture
+from srjpeg.pixels import loader, transform
+from srjpeg.tuning import clipping, picture, sparse
 
 
 @pytest.fixture(scope="module")
@@ -89,3 +90,21 @@ def test_djpeg_opens_the_exported_file(photo):
     run = subprocess.run(["djpeg"], input=srjpeg.decode_jpeg(data), capture_output=True, check=True)
     assert not run.stderr
     assert error(Image.open(io.BytesIO(run.stdout)), srjpeg.decode(data, restore=False)) < 0.5
+
+
+def test_the_image_is_freed_before_the_coefficients_are_unpacked(testdata, monkeypatch):
+    images, alive, load, unpack = [], [], loader._from_file, sparse.unpack
+
+    def watched_load(*arguments):
+        frame = load(*arguments)
+        images.append(weakref.ref(frame.image))
+        return frame
+
+    def watched_unpack(*arguments):
+        alive.extend(image() is not None for image in images)
+        return unpack(*arguments)
+
+    monkeypatch.setattr(loader, "_from_file", watched_load)
+    monkeypatch.setattr(sparse, "unpack", watched_unpack)
+    srjpeg.encode(testdata / "shapes.png", tune=True)
+    assert alive == [False]
