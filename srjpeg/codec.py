@@ -9,10 +9,11 @@ An image is first made a standard JPEG, so that from there on every source takes
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from srjpeg import container, jpeg
-from srjpeg.base import sniff
+from srjpeg.base import sniff, threads
 from srjpeg.base.bytestream import Buffer, Stream
 from srjpeg.base.coefficients import Coefficients, Layout
 from srjpeg.base.header import Header, Reason
@@ -39,6 +40,8 @@ Source: TypeAlias = "bytes | Image.Image | NDArray[Any]"
 
 # Deriving optimal Huffman tables saves some hundred bytes, and takes a pass over all blocks.
 _MOST_BYTES_TO_DERIVE_TABLES = 512 << 10
+_MOST_TRIALS = 8  # of a bisection of the qualities
+_SEARCH_SHARE = 0.8
 _SUBSAMPLINGS: dict[tuple[float, float], str] = {
     (2, 2): "420",
     (2, 1): "422",
@@ -159,15 +162,37 @@ def _encode_image(source: Source, options: Options) -> tuple[Encoded, int]:
 
     try:
         if options.max_bytes is not None:
-            trial = replace(options, verify=False)
-            quality = lossy.highest_quality(
-                source, trial, lambda image: len(_pack(image.jpeg, trial, image))
-            )
-            options = replace(options, quality=quality)
-        image = lossy.convert(source, options)
-        return Encoded(_pack(image.jpeg, options, image), "image", image.notices), image.quality
+            quality = _highest_quality(source, _portion(options, 0, _SEARCH_SHARE))
+            options = replace(_portion(options, _SEARCH_SHARE, 1), quality=quality)
+        middle = 0.5 if options.tune else 0
+        image = lossy.convert(source, _portion(options, 0, middle))
+        data = _pack(image.jpeg, _portion(options, middle, 1), image)
+        return Encoded(data, "image", image.notices), image.quality
     except jpeg.CannotModel as error:
         raise TooLargeError(f"cannot be encoded: {error.reason}") from error
+
+
+def _highest_quality(source: Source, options: Options) -> int:
+    from srjpeg import lossy
+
+    report, trials = options.resources.progress, count(1)
+    trial = replace(options, verify=False, resources=replace(options.resources, progress=None))
+
+    def size_of(image: lossy.Converted) -> int:
+        size = len(_pack(image.jpeg, trial, image))
+        if report:
+            report(next(trials) / _MOST_TRIALS)
+        return size
+
+    return lossy.highest_quality(source, trial, size_of)
+
+
+def _portion(options: Options, start: float, end: float) -> Options:
+    """The options of a step that takes the progress from `start` to `end`."""
+    progress = options.resources.progress and threads.portion(
+        options.resources.progress, start, end
+    )
+    return replace(options, resources=replace(options.resources, progress=progress))
 
 
 def _repack(original: bytes, options: Options) -> Encoded:

@@ -6,6 +6,7 @@ import zlib
 
 import srjpeg
 from srjpeg.formats.dictionary import DICTIONARY
+from srjpeg.jpeg import read_coefficients
 
 
 def test_the_example_is_the_golden_file_and_its_fields_are_what_the_page_says(testdata):
@@ -37,6 +38,8 @@ def test_the_example_is_the_golden_file_and_its_fields_are_what_the_page_says(te
     assert data == head + crc(head) + dc + crc(dc) + ac + crc(ac)
     assert field("SHA-256")[1] == hashlib.sha256(jpeg).digest()[:6]
     assert field("the JPEG has")[2] == [len(jpeg)]
+    block = read_coefficients(jpeg).planes[0].ravel().tolist()
+    assert {place: value for place, value in enumerate(block) if value} == {0: -8, 1: -53, 3: -4}
     assert field("of directory")[2] == [2, len(head) - len(header) - 1]
     assert field("of sections")[2] == [len(data) - len(head + head_crc)]
     assert field("the first section")[2] == [len(dc) + 4]

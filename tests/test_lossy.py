@@ -5,7 +5,8 @@ import pytest
 from PIL import Image
 
 import srjpeg
-from srjpeg import container, jpeg
+from srjpeg import codec, container, jpeg
+from srjpeg.base.options import Options, Resources
 
 
 @pytest.fixture(scope="module")
@@ -100,3 +101,11 @@ def test_alpha_comes_back_exactly(mode, tune, photo):
 def test_impossible_options_are_refused(options, photo):
     with pytest.raises(ValueError, match=list(options)[-1]):
         srjpeg.encode(photo, **options)
+
+
+def test_progress_rises_once_through_trials_tuning_and_coding(photo):
+    shares = []
+    options = Options(tune=True, max_bytes=900, resources=Resources(1, progress=shares.append))
+    codec.encode(photo, options)
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == pytest.approx((0.1, 1))
