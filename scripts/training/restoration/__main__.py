@@ -49,10 +49,10 @@ def train(options: argparse.Namespace) -> None:
         errors = torch.stack([squared, perceptual_error(original, restored)], 1)
         return (errors / batch.errors).mean(0)
 
-    compiled, recent = torch.compile(relative_errors, dynamic=False), []
+    recent = []
     stream = batches(options.data, options.tuned, done)
     for step, batch in zip(range(done, options.steps), stream, strict=False):
-        errors = compiled(batch)
+        errors = relative_errors(batch)
         model.zero_grad()
         (errors[0] + options.perceptual * errors[1]).backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 1)

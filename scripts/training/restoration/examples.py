@@ -18,7 +18,7 @@ from srjpeg.base.quant_tables import quantisation_steps
 from srjpeg.restoration import inputs
 
 SHARES = {"cid22": 0.52, "clic": 0.14, "gb82": 0.09, "screens": 0.08, "camera": 0.14, "web": 0.03}
-PIECE, CROP = 320, 128  # pixels a side: what is compressed at once, and what a step sees of it
+PIECE, CROP = 384, 128  # pixels a side: what is compressed at once, and what a step sees of it
 
 
 class Example(NamedTuple):

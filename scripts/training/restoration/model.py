@@ -47,19 +47,20 @@ class Model(torch.nn.Module):
 
     def forward(self, given: Given) -> torch.Tensor:
         """Restored RGB."""
-        grids = {"cells": given.cells / ONE, "blocks": given.blocks / ONE}
+        features = {"cells": given.cells, "blocks": given.blocks}
+        grids = {name: grid.permute(0, 3, 1, 2).float() for name, grid in features.items()}
         for layer in LAYERS:
             grids[layer.name] = self._apply_layer(layer, grids)
-        outputs = (grids["output"][..., :12] - 128 / ONE) * (ONE / 64)
+        outputs = (grids["output"][:, :12].permute(0, 2, 3, 1) - 128) / 64
         batch, _, rows, columns, _ = given.levels.shape
         cells = outputs.reshape(batch, rows, 4, columns, 4, 3, 2, 2)
         blocks = cells.permute(0, 5, 1, 3, 2, 6, 4, 7).reshape(given.levels.shape)
         spectra = blocks @ _DCT.T * given.units[..., None, None, None]
 
-        size, steps = given.levels.abs(), given.steps[:, :, None, None]
+        sizes = given.levels.abs().clamp(max=2).long().flatten(2, 3)
+        steps = given.steps[:, :, None, None]
         gain, offset, limit = (
-            torch.where(size == 0, rule[0], torch.where(size == 1, rule[1], rule[2]))
-            for rule in self.rules[given.rules].permute(2, 3, 0, 1, 4)[..., None, None, :]
+            rule.gather(2, sizes).view_as(spectra) for rule in self.rules[given.rules].unbind(2)
         )
         spectra = spectra * gain + offset * steps * given.levels.sign() / 4
         spectra = spectra.clamp(-limit.abs() * steps, limit.abs() * steps)
@@ -70,21 +71,17 @@ class Model(torch.nn.Module):
     def _apply_layer(self, layer: Layer, grids: dict[str, torch.Tensor]) -> torch.Tensor:
         source = grids[layer.source]
         if layer.size > layer.stride:
-            source = functional.pad(
-                source, (0, 0, *2 * (layer.before, layer.size - 1 - layer.before))
-            )
+            source = functional.pad(source, 2 * (layer.before, layer.size - 1 - layer.before))
         integers, scales = self._quantised(layer)
-        kernel = (integers * scales).unflatten(1, (layer.size, layer.size, -1))
-        result = functional.conv2d(
-            source.permute(0, 3, 1, 2), kernel.permute(0, 3, 1, 2), stride=layer.stride
-        ).permute(0, 2, 3, 1)
-        result = _round((result + self._bias(layer)) * ONE) / ONE
+        kernel = (integers * scales).unflatten(1, (layer.size, layer.size, -1)).permute(0, 3, 1, 2)
+        result = functional.conv2d(source, kernel, self._bias(layer) * ONE, layer.stride)
         if layer.spread > 1:
-            result = result.unflatten(3, (layer.spread, -1)).transpose(2, 3).flatten(1, 2)
-            result = result.reshape(*result.shape[:2], -1, layer.channels)
+            parts = result.unflatten(1, (layer.spread, layer.spread, -1)).permute(0, 4, 1, 5, 2, 3)
+            result = parts.flatten(3, 4).flatten(1, 2).permute(0, 3, 1, 2).clone()
         if layer.addend:
-            result = result + grids[layer.addend]
-        return functional.hardtanh(result, 0, 255 / ONE)
+            result += grids[layer.addend]
+        result.data.round_().clamp_(max=255)  # which gradients do not see
+        return result.relu_()
 
     def _bias(self, layer: Layer) -> torch.Tensor:
         return self.biases[layer.name] + (128 / ONE if layer.name == "output" else 0)
