@@ -46,8 +46,8 @@ def train(options: argparse.Namespace) -> None:
     def relative_errors(batch: Example) -> torch.Tensor:
         original, restored = batch.original.float(), model(batch.given)
         squared = (restored - original).square().mean((1, 2, 3))
-        errors = torch.stack([squared, perceptual_error(original, restored)], 1)
-        return (errors / batch.errors).mean(0)
+        perceptual = perceptual_error(original, restored) if options.perceptual else 0 * squared
+        return (torch.stack([squared, perceptual], 1) / batch.errors).mean(0)
 
     recent = []
     stream = batches(options.data, options.tuned, done)
