@@ -14,7 +14,7 @@ from srjpeg.base.options import Resources
 from srjpeg.base.threads import Job, Progress, run_all
 from srjpeg.errors import UnsupportedError
 from srjpeg.native import simd
-from srjpeg.restoration import _kernel, inputs, network
+from srjpeg.restoration import _kernel, correction, inputs, network
 
 Pixels = NDArray[np.uint8]
 
@@ -25,7 +25,6 @@ REACH = 32
 """No block farther than this many pixels from a block changes how that is restored."""
 SIDE = 768
 """About the most rows and columns that are restored at once. Any value gives the same pixels."""
-_FINE_UNIT = 48  # libjpeg's tables from about quality 87
 _MOST_THREADS = 4  # each holds a window, of some 35 MB
 
 
@@ -45,11 +44,11 @@ def restore(picture: Coefficients, model: int, threads: int = 1) -> Pixels:
         raise UnsupportedError("only gray and YCbCr pictures with usual sampling can be restored")
     colours = (3,) if len(layout.components) == 3 else ()
     pixels = np.empty((layout.height, layout.width, *colours), np.uint8)
-    weights, (mcu_height, mcu_width) = network.load(model), _mcu_size(layout)
+    mcu_height, mcu_width = _mcu_size(layout)
 
     def fill(rows: slice, columns: slice, _: Progress) -> None:
         window, top, left = _window(picture, rows, columns)
-        target, restored = pixels[rows, columns], _restore_whole(window, weights)
+        target, restored = pixels[rows, columns], _restore_whole(window, model)
         target[:] = restored[
             rows.start - top : rows.stop - top, columns.start - left : columns.stop - left
         ]
@@ -97,51 +96,16 @@ def _window(picture: Coefficients, rows: slice, columns: slice) -> tuple[Coeffic
     return Coefficients(part, planes), top, left
 
 
-def _restore_whole(picture: Coefficients, weights: network.Weights) -> Pixels:
+def _restore_whole(picture: Coefficients, model: int) -> Pixels:
     """The pixels of whole blocks."""
-    channels, planes = inputs.unpack(picture)
+    weights, (channels, planes) = network.load(model), inputs.unpack(picture)
     rows, columns, _ = channels[0].levels.shape
     cells = network.bordered(4 * rows, 4 * columns, inputs.FEATURES)
     blocks = network.bordered(rows, columns, inputs.BLOCK_FEATURES)
     inputs.describe(channels, planes, network.inside(cells), network.inside(blocks))
     outputs = network.run(weights, cells, blocks)
-    flat = _flat_blocks(channels)
-    for index, channel in enumerate(channels[: len(picture.planes)]):
-        rules = weights["rules"][3 if channel.subsampled else index]
-        _correct(
-            channel, outputs[..., 4 * index : 4 * index + 4], rules, flat[index], planes[index]
-        )
+    present = channels[: len(picture.planes)]
+    correction.apply(present, outputs, weights["rules"], planes, cautious=model == ORDINARY)
     rgb = np.empty((*planes.shape[1:], 3), np.uint8)
     _kernel.to_rgb(simd.index(), planes, rgb)
-    return rgb if len(picture.planes) == 3 else rgb[..., 0]
-
-
-def _flat_blocks(channels: list[inputs.Channel]) -> list[NDArray[np.bool_]]:
-    """For each component, the blocks that were most likely one colour, and so are exact already."""
-    smooth = [channel.counts == 0 for channel in channels]
-    surely = np.all(smooth, 0) & (channels[0].unit <= _FINE_UNIT)
-    found = []
-    for channel, without_ac in zip(channels, smooth, strict=True):
-        dc = channel.levels[..., 0]
-        near_dc, near_smooth = (np.pad(array, 1, "edge") for array in (dc, without_ac))
-        rows, columns = dc.shape
-        places = [np.s_[y : y + rows, x : x + columns] for y in range(3) for x in range(3)]
-        found.append(surely | np.all([near_smooth[at] & (near_dc[at] == dc) for at in places], 0))
-    return found
-
-
-def _correct(
-    channel: inputs.Channel,
-    outputs: inputs.Grid,
-    rules: NDArray[np.int16],
-    flat: NDArray[np.bool_],
-    plane: inputs.Plane,
-) -> None:
-    scaled = rules.astype(np.int64)
-    scaled[1:] = 16 * scaled[1:] * channel.steps // channel.unit
-    rules = scaled.clip(-32767, 32767).astype(np.int16)
-    levels = np.zeros(channel.levels.shape, np.int16) if channel.subsampled else channel.levels
-    blocks = plane.reshape(len(levels), 8, -1, 8).swapaxes(1, 2)
-    whole_levels = (blocks[flat].clip(-2048, 2032) + 8) & -16
-    _kernel.correct(simd.index(), outputs, levels, rules, channel.unit, plane)
-    blocks[flat] = whole_levels
+    return rgb if len(present) == 3 else rgb[..., 0]

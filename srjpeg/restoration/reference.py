@@ -14,10 +14,22 @@ _COSINES = np.cos(np.outer(np.arange(8), np.arange(8) + 0.5) * np.pi / 8) / 2
 _COSINES[0] = 8**-0.5
 DCT = np.rint(2**14 * _COSINES).astype(np.int64)
 
+_UPPER_HALF = np.array(
+    [
+        [8192, 11363, 10703, 9633, 8192, 6437, 4433, 2260],
+        [8192, 9633, 4433, -2259, -8192, -11362, -10704, -6436],
+        [8192, 6437, -4433, -11362, -8192, 2261, 10704, 9633],
+        [8192, 2260, -10703, -6436, 8192, 9633, -4433, -11363],
+    ]
+)
+LIBJPEG = np.concatenate([_UPPER_HALF, _UPPER_HALF[::-1] * (-1) ** np.arange(8)])
+"""libjpeg's accurate inverse DCT as a matrix."""
+
 
 def inverse_dct(levels: Array, steps: Array, plane: Array) -> None:
-    spectra = 16 * (levels.astype(np.int64) * steps).clip(-2047, 2047)
-    plane[:] = _raster(_transform(DCT.T, spectra))
+    spectra = (levels.astype(np.int64) * steps).clip(-2047, 2047).reshape(len(levels), -1, 8, 8)
+    halfway = _saturate(_shift(LIBJPEG @ spectra, 11))
+    plane[:] = _raster(_saturate(halfway @ LIBJPEG.T >> 14))
 
 
 def describe(planes: Array, curves: Array, facts: Array, features: Array) -> None:
@@ -78,7 +90,7 @@ def _transform(matrix: Array, blocks: Array) -> Array:
 
 
 def _raster(blocks: Array) -> Array:
-    rows, columns, _ = blocks.shape
+    rows, columns = blocks.shape[:2]
     return blocks.reshape(rows, columns, 8, 8).swapaxes(1, 2).reshape(8 * rows, 8 * columns)
 
 

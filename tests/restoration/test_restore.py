@@ -60,6 +60,31 @@ def test_fine_quantisation_is_not_harmed(testdata, name):
     assert gain(Image.open(testdata / f"{name}.png").convert("RGB"), quality=95) > -0.05
 
 
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+@pytest.mark.parametrize("kind", ["stripes", "gradient", "dither", "noise"])
+def test_a_finely_quantised_pattern_is_left_alone(photo, kind, mode):
+    y, x = np.indices((64, 96))
+    pattern = {
+        "stripes": 255 * (x % 2),
+        "gradient": (x + y) // 3,
+        "dither": np.asarray(photo.convert("1").convert("L"))[:64, :96],
+        "noise": np.random.default_rng(0).integers(256, size=x.shape),
+    }[kind]
+    image = Image.fromarray(pattern.astype(np.uint8)).convert(mode)
+    file = io.BytesIO()
+    image.save(file, "JPEG", quality=95)
+    assert np.array_equal(
+        restore(jpeg.read_coefficients(file.getvalue()), ORDINARY), Image.open(file)
+    )
+
+
+def test_restoration_starts_from_libjpegs_samples(kernel, photo):
+    file = io.BytesIO()
+    photo.convert("L").save(file, "JPEG", quality=60)
+    shown = unrestored(jpeg.read_coefficients(file.getvalue()))
+    assert np.array_equal(shown[..., 0], Image.open(file))
+
+
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("level", [0, 77, 255])
 def test_a_flat_background_stays_exact(model, level):

@@ -45,7 +45,7 @@ class Example(NamedTuple):
 
 def make(data: Path, tuned: bool, random: np.random.Generator) -> Example:
     piece = _piece(data, random)
-    if random.random() < (0.05 if tuned else 0.16):
+    if random.random() < (0.05 if tuned else 0.1):
         piece = drawings.draw(piece.convert("RGB"), random)
     if tuned:
         subsampling = random.choice(["444", "420", "422"], p=[0.95, 0.04, 0.01])
@@ -86,7 +86,7 @@ def _piece(data: Path, random: np.random.Generator) -> Image.Image:
 
 
 def _ordinary(piece: Image.Image, random: np.random.Generator) -> Coefficients:
-    quality = round(np.interp(random.random(), (0, 0.1, 0.62, 0.8, 1), (4, 20, 78, 91, 99)))
+    quality = round(np.interp(random.random(), (0, 0.1, 0.72, 0.88, 1), (4, 20, 78, 91, 99)))
     tables = np.array([quantisation_steps(quality, chroma=chroma) for chroma in (False, True)])
     if random.random() < 0.2:  # cameras and editors have flatter tables of their own
         flatness = random.random()

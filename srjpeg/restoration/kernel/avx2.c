@@ -43,8 +43,9 @@ SRJ_INLINE void finish(Sums sums, const int32_t *scales, const int32_t *biases,
 
 void convolve_avx2(const Convolution *layer) { convolve(layer); }
 
-/* left times right, two terms of each sum at a time. */
-SRJ_INLINE void multiply(const int16_t *left, const int16_t *right, int16_t *product) {
+/* Two terms of each sum at a time. */
+SRJ_INLINE void multiply(const int16_t *left, const int16_t *right, int32_t rounding, int bits,
+                         int16_t *product) {
     __m256i pairs[4];
     for (int i = 0; i < 4; i++) {
         const __m128i upper = _mm_loadu_si128((const void *)(right + 16 * i));
@@ -53,23 +54,16 @@ SRJ_INLINE void multiply(const int16_t *left, const int16_t *right, int16_t *pro
             _mm256_set_m128i(_mm_unpackhi_epi16(upper, lower), _mm_unpacklo_epi16(upper, lower));
     }
     for (int row = 0; row < 8; row++) {
-        __m256i sums = _mm256_set1_epi32(1 << 13);
+        __m256i sums = _mm256_set1_epi32(rounding);
         for (int i = 0; i < 4; i++) {
             const __m256i two = _mm256_set1_epi32(four_bytes(left + 8 * row + 2 * i));
             sums = _mm256_add_epi32(sums, _mm256_madd_epi16(two, pairs[i]));
         }
-        sums = _mm256_srai_epi32(sums, 14);
+        sums = _mm256_srai_epi32(sums, bits);
         _mm_storeu_si128(
             (void *)(product + 8 * row),
             _mm_packs_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1)));
     }
-}
-
-SRJ_INLINE void transform(const int16_t matrix[8][8], const int16_t transposed[8][8],
-                          int16_t block[64]) {
-    int16_t halfway[64];
-    multiply((const int16_t *)matrix, block, halfway);
-    multiply(halfway, (const int16_t *)transposed, block);
 }
 
 #include "pixel_steps.h"

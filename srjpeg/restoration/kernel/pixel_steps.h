@@ -1,5 +1,6 @@
 /* The PixelSteps, in loops that a compiler can vectorise. Whoever includes this defines
- * transform(matrix, transposed, block), which replaces block by matrix * block * transposed. */
+ * multiply(left, right, rounding, bits, product), for 8x8 matrices: each sum of products plus
+ * `rounding`, shifted right by `bits` and saturated. */
 
 /* The orthonormal DCT times 2^14, and its transpose. */
 static const int16_t DCT[8][8] = {
@@ -23,14 +24,43 @@ static const int16_t INVERSE_DCT[8][8] = {
     {5793, -8035, 7568, -6811, 5793, -4551, 3135, -1598},
 };
 
+/* libjpeg's accurate inverse DCT as a matrix, and its transpose. */
+static const int16_t LIBJPEG[8][8] = {
+    {8192, 11363, 10703, 9633, 8192, 6437, 4433, 2260},
+    {8192, 9633, 4433, -2259, -8192, -11362, -10704, -6436},
+    {8192, 6437, -4433, -11362, -8192, 2261, 10704, 9633},
+    {8192, 2260, -10703, -6436, 8192, 9633, -4433, -11363},
+    {8192, -2260, -10703, 6436, 8192, -9633, -4433, 11363},
+    {8192, -6437, -4433, 11362, -8192, -2261, 10704, -9633},
+    {8192, -9633, 4433, 2259, -8192, 11362, -10704, 6436},
+    {8192, -11363, 10703, -9633, 8192, -6437, 4433, -2260},
+};
+static const int16_t LIBJPEG_TRANSPOSED[8][8] = {
+    {8192, 8192, 8192, 8192, 8192, 8192, 8192, 8192},
+    {11363, 9633, 6437, 2260, -2260, -6437, -9633, -11363},
+    {10703, 4433, -4433, -10703, -10703, -4433, 4433, 10703},
+    {9633, -2259, -11362, -6436, 6436, 11362, 2259, -9633},
+    {8192, -8192, -8192, 8192, 8192, -8192, -8192, 8192},
+    {6437, -11362, 2261, 9633, -9633, -2261, 11362, -6437},
+    {4433, -10704, 10704, -4433, -4433, 10704, -10704, 4433},
+    {2260, -6436, 9633, -11363, 11363, -9633, 6436, -2260},
+};
+
+SRJ_INLINE void transform(const int16_t matrix[8][8], const int16_t transposed[8][8],
+                          int16_t block[64]) {
+    int16_t halfway[64];
+    multiply((const int16_t *)matrix, block, 1 << 13, 14, halfway);
+    multiply(halfway, (const int16_t *)transposed, 1 << 13, 14, block);
+}
+
 static void inverse_dct(ptrdiff_t rows, ptrdiff_t columns, const int16_t *levels,
                         const uint16_t *steps, int16_t *plane) {
-    int16_t block[64];
+    int16_t block[64], halfway[64];
     for (ptrdiff_t row = 0; row < rows; row++)
         for (ptrdiff_t column = 0; column < columns; column++, levels += 64) {
-            for (int k = 0; k < 64; k++)
-                block[k] = (int16_t)(16 * clamp(levels[k] * steps[k], -2047, 2047));
-            transform(INVERSE_DCT, DCT, block);
+            for (int k = 0; k < 64; k++) block[k] = (int16_t)clamp(levels[k] * steps[k], -2047, 2047);
+            multiply((const int16_t *)LIBJPEG, block, 1 << 10, 11, halfway);
+            multiply(halfway, (const int16_t *)LIBJPEG_TRANSPOSED, 0, 14, block);
             for (int y = 0; y < 8; y++)
                 memcpy(plane + 8 * ((8 * row + y) * columns + column), block + 8 * y, 16);
         }

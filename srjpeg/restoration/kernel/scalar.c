@@ -31,23 +31,14 @@ SRJ_INLINE void finish(Sums sums, const int32_t *scales, const int32_t *biases,
 
 void convolve_scalar(const Convolution *layer) { convolve(layer); }
 
-/* Sums of products with the rows of `matrix`, down each column of a block. */
-SRJ_INLINE void transform_columns(const int16_t matrix[8][8], const int16_t *restrict in,
-                                  int16_t *restrict transposed) {
-    for (int k = 0; k < 8; k++)
+SRJ_INLINE void multiply(const int16_t *restrict left, const int16_t *restrict right,
+                         int32_t rounding, int bits, int16_t *restrict product) {
+    for (int y = 0; y < 8; y++)
         for (int x = 0; x < 8; x++) {
-            int32_t sum = 1 << 13;
-            for (int y = 0; y < 8; y++) sum += matrix[k][y] * in[8 * y + x];
-            transposed[8 * x + k] = saturate(sum >> 14);
+            int32_t sum = rounding;
+            for (int i = 0; i < 8; i++) sum += left[8 * y + i] * right[8 * i + x];
+            product[8 * y + x] = saturate(sum >> bits);
         }
-}
-
-SRJ_INLINE void transform(const int16_t matrix[8][8], const int16_t transposed[8][8],
-                          int16_t block[64]) {
-    int16_t halfway[64];
-    (void)transposed;
-    transform_columns(matrix, block, halfway);
-    transform_columns(matrix, halfway, block);
 }
 
 #include "pixel_steps.h"
