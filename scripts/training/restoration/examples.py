@@ -45,7 +45,7 @@ class Example(NamedTuple):
 
 def make(data: Path, tuned: bool, random: np.random.Generator) -> Example:
     piece = _piece(data, random)
-    if random.random() < (0.05 if tuned else 0.1):
+    if random.random() < 0.1:
         piece = drawings.draw(piece.convert("RGB"), random)
     if tuned:
         subsampling = random.choice(["444", "420", "422"], p=[0.95, 0.04, 0.01])
