@@ -4,6 +4,7 @@ import io
 import tracemalloc
 import zlib
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from PIL import Image
@@ -14,6 +15,7 @@ from srjpeg.base.bytestream import varints
 from srjpeg.container import Header
 from srjpeg.formats import chunks as compression
 from srjpeg.formats.v1 import header as framing
+from srjpeg.formats.v2 import sections
 from srjpeg.jpeg import recipe as recipes
 from srjpeg.jpeg.recipe import Embed, Frame, Recipe, ScanStep
 
@@ -98,15 +100,21 @@ def test_the_frame_is_as_specified():
     assert framing.wrap(HEADER, [b"body"]) == data + zlib.crc32(data).to_bytes(4, "little")
 
 
-def with_steps(*steps, **fields):
-    chunks = compression.pack([recipes.write(Recipe(8, 8, 0, steps))])
-    body = [bytes(6), *compression.write_chunks(chunks)]
-    return framing.wrap(replace(HEADER, **fields), body)
+def crafted(version, *steps, parts=((), ()), has_literals=False, **fields):
+    packed = compression.pack([recipes.write(Recipe(8, 8, 0, steps or GRAY))])
+    header = replace(HEADER, format_version=version, **fields)
+    if version == 2:
+        return sections.write(header, bytes(6), packed, parts, has_literals)
+    return framing.wrap(header, [bytes(6), *compression.write_chunks(packed)])
 
 
-def with_chunks(size, count):
-    heads = varints(size << 3 | 1, 0) * count + varints(4)
-    return framing.wrap(HEADER, [bytes(6), heads])
+def with_chunks(version, size, count):
+    """Format 2 has half of them in the metadata, and half in the trailer."""
+    half = varints(size << 3 | 1, 0) * (count // 2)
+    if version == 2:
+        section = [half, varints(4)]
+        return crafted(2, parts=(section, (), (), section), has_literals=True)
+    return framing.wrap(HEADER, [bytes(6), half, half, varints(4)])
 
 
 def embedded(side=8, depth=1):
@@ -121,24 +129,26 @@ def many_scans():
 
 
 PAST_A_LIMIT = {
-    "4,295 megapixels is over the limit of 500": lambda: with_steps(
-        *GRAY, width=65535, height=65535
-    ),
-    "801 megapixels": lambda: with_steps(*GRAY, embedded(20000), embedded(20000)),
-    "65 embedded JPEGs": lambda: with_steps(*GRAY, *[embedded()] * 65),
-    "4 levels": lambda: with_steps(*GRAY, embedded(depth=4)),
-    "1,001 scans": lambda: with_steps(*many_scans()),
-    "bytes of recipe": lambda: with_steps(*GRAY, *[Frame(0xC0, bytes(60_000))] * 5),
-    "solver iterations": lambda: with_steps(*GRAY, signs="fienup", cascades=200, iterations=101),
-    "in one compressed chunk": lambda: with_chunks(2**40, 1),
-    "unpacked metadata": lambda: with_chunks(limits.MAX_CHUNK_BYTES, 65),
-    "16,385 chunks": lambda: with_chunks(1, 20_000),
+    "4,295 megapixels is over the limit of 500": lambda v: crafted(v, width=65535, height=65535),
+    "801 megapixels": lambda v: crafted(v, *GRAY, embedded(20000), embedded(20000)),
+    "65 embedded JPEGs": lambda v: crafted(v, *GRAY, *[embedded()] * 65),
+    "4 levels": lambda v: crafted(v, *GRAY, embedded(depth=4)),
+    "1,001 scans": lambda v: crafted(v, *many_scans()),
+    "bytes of recipe": lambda v: crafted(v, *GRAY, *[Frame(0xC0, bytes(60_000))] * 5),
+    "in one compressed chunk": lambda v: with_chunks(v, 2**40, 2),
+    "unpacked metadata": lambda v: with_chunks(v, limits.MAX_CHUNK_BYTES, 66),
+    "16,385 chunks": lambda v: with_chunks(v, 1, 16_400),
+    "solver iterations": lambda v: crafted(v, signs="fienup", cascades=200, iterations=101),
+    "16,385 sections": lambda v: crafted(v, parts=[()] * 20_000),
 }
+NOT_IN_THE_FORMAT = {(2, "solver iterations"), (1, "16,385 sections")}
 
 
-@pytest.mark.parametrize("message", PAST_A_LIMIT)
-def test_a_file_past_a_limit_is_refused_before_anything_is_allocated_for_it(message):
-    data = PAST_A_LIMIT[message]()
+@pytest.mark.parametrize(
+    ("version", "message"), sorted({*product((1, 2), PAST_A_LIMIT)} - NOT_IN_THE_FORMAT)
+)
+def test_a_file_past_a_limit_is_refused_before_anything_is_allocated_for_it(version, message):
+    data = PAST_A_LIMIT[message](version)
     tracemalloc.start()
     try:
         with pytest.raises(srjpeg.TooLargeError, match=message):
@@ -146,3 +156,14 @@ def test_a_file_past_a_limit_is_refused_before_anything_is_allocated_for_it(mess
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:
         tracemalloc.stop()
+
+
+def test_an_unknown_model_of_format_2_is_unsupported_but_info_reads_it():
+    assert srjpeg.info(crafted(2, model=77)).model == 77
+    with pytest.raises(srjpeg.UnsupportedError, match="model 77"):
+        srjpeg.decode_jpeg(crafted(2, model=77))
+
+
+def test_sections_that_the_recipe_does_not_call_for_are_damage():
+    with pytest.raises(srjpeg.DamagedError, match="do not match"):
+        srjpeg.decode_jpeg(crafted(2, parts=[()] * 3))

@@ -22,7 +22,7 @@ NAMES = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 SANITIZERS = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
 QUICK_RUNS = 600
 # Their loops have no magic values to guess, and tracing their comparisons takes most of the time.
-UNTRACED = ("srjpeg.formats.v1.model._kernel", "srjpeg.formats.v2.engine._kernel")
+UNTRACED = [f"srjpeg.formats.{name}._kernel" for name in ("v1.model", "v2.engine", "v2.alpha")]
 
 
 def build(kernel: str, folder: Path, optimisation: str) -> None:
@@ -50,6 +50,7 @@ def fuzz(kernels: Path, folder: Path, budget: list[str], names: list[str]) -> bo
         "OPENBLAS_NUM_THREADS": "1",
     }
     flags = [*budget, "-timeout=60", "-detect_leaks=0", f"-artifact_prefix={folder}/{name}-"]
+    flags.append("-purge_allocator_interval=-1")  # or a fifth of the time goes to page faults
     command = [sys.executable, "-m", "scripts.fuzz.child", name, str(kernels), str(corpus), *flags]
     log = folder / f"{name}.log"
     with log.open("w") as out:
