@@ -93,7 +93,7 @@ static PyObject *py_read(PyObject *Py_UNUSED(module), PyObject *args) {
     Job job = {0};
     if (describe(&job, description)) {
         Reading reading = {0};
-        Bytes *notes = reading.notes;
+        Bytes *deviations = reading.deviations;
         PyThreadState *thread = PyEval_SaveThread();
         bool done = read_scan(&job.scan, (Span){data.buf, (size_t)data.len}, &reading);
         PyEval_RestoreThread(thread);
@@ -101,9 +101,9 @@ static PyObject *py_read(PyObject *Py_UNUSED(module), PyObject *args) {
         result = !done ? PyErr_NoMemory()
                        : Py_BuildValue("nn(NNNN)", (Py_ssize_t)reading.consumed,
                                        (Py_ssize_t)((reading.reached + row - 1) / row),
-                                       to_bytes(notes[BREAKS]), to_bytes(notes[RUNS]),
-                                       to_bytes(notes[ZRLS]), to_bytes(notes[CHOICES]));
-        for (int kind = 0; kind < NOTE_KINDS; kind++) free(notes[kind].data);
+                                       to_bytes(deviations[BREAKS]), to_bytes(deviations[RUNS]),
+                                       to_bytes(deviations[ZRLS]), to_bytes(deviations[CHOICES]));
+        for (int kind = 0; kind < DEVIATION_KINDS; kind++) free(deviations[kind].data);
     }
     release(&job);
     PyBuffer_Release(&data);
@@ -127,27 +127,27 @@ static bool call_back(void *context, const uint8_t *data, size_t size) {
 
 static PyObject *py_write(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *description, *result = NULL;
-    Py_buffer views[NOTE_KINDS];
+    Py_buffer views[DEVIATION_KINDS];
     Callback callback;
     if (!PyArg_ParseTuple(args, "O!(y*y*y*y*)O", &PyTuple_Type, &description, &views[BREAKS],
                           &views[RUNS], &views[ZRLS], &views[CHOICES], &callback.function))
         return NULL;
     Job job = {0};
     if (describe(&job, description)) {
-        Span notes[NOTE_KINDS];
-        for (int kind = 0; kind < NOTE_KINDS; kind++)
-            notes[kind] = (Span){views[kind].buf, (size_t)views[kind].len};
+        Span deviations[DEVIATION_KINDS];
+        for (int kind = 0; kind < DEVIATION_KINDS; kind++)
+            deviations[kind] = (Span){views[kind].buf, (size_t)views[kind].len};
         Counts counts = {0};
         Sink sink = callback.function == Py_None ? NULL : call_back;
         callback.thread = PyEval_SaveThread();
-        Written status = write_scan(&job.scan, notes, sink, &callback, counts);
+        Written status = write_scan(&job.scan, deviations, sink, &callback, counts);
         PyEval_RestoreThread(callback.thread);
         if (status == WRITTEN) result = PyBytes_FromStringAndSize((char *)counts, sizeof counts);
-        if (status == NOT_CODABLE) refuse("the scan's tables and notes do not fit its blocks");
+        if (status == NOT_CODABLE) refuse("the scan's tables and deviations do not fit its blocks");
         if (status == NO_MEMORY) PyErr_NoMemory();
     }
     release(&job);
-    for (int kind = 0; kind < NOTE_KINDS; kind++) PyBuffer_Release(&views[kind]);
+    for (int kind = 0; kind < DEVIATION_KINDS; kind++) PyBuffer_Release(&views[kind]);
     return result;
 }
 

@@ -11,7 +11,7 @@ from srjpeg.jpeg import huffman, markers, precision, scans, tables
 from srjpeg.jpeg.markers import DHT, DRI, SOS
 from srjpeg.jpeg.outline import Outline
 from srjpeg.jpeg.recipe import Copy, Embed, Frame, Piece, Recipe, Restarts, ScanStep, mask_size
-from srjpeg.jpeg.scans import Notes
+from srjpeg.jpeg.scans import Deviations
 from srjpeg.jpeg.tables import Form, Tables
 
 Sink = Callable[[Buffer], object]
@@ -47,13 +47,13 @@ class _Joiner:
         self.outline = Outline.of(recipe)
         self.picture = next(pictures)
         precision.restore(self.picture, self.outline)
-        # All notes come first, since a scan's optimal tables depend on them and precede it.
-        self.notes = [
-            Notes(*map(literals.take, step.note_sizes))
+        # All deviations come first, since a scan's optimal tables depend on them and precede it.
+        self.deviations = [
+            Deviations(*map(literals.take, step.deviation_sizes))
             for step in recipe.steps
             if isinstance(step, ScanStep)
         ]
-        self.optimiser = scans.Optimiser(self.outline.scans, self.notes, self.picture)
+        self.optimiser = scans.Optimiser(self.outline.scans, self.deviations, self.picture)
         self.huffman_tables = dict(huffman.STANDARD)
         self.next_scan = 0
         self.embedded = Stream(())
@@ -82,7 +82,7 @@ class _Joiner:
     def scan(self, body: bytes) -> None:
         self.segment(SOS, body)
         job = scans.job_for(self.outline.scans[self.next_scan], self.picture, self.huffman_tables)
-        scans.write(job, self.notes[self.next_scan], self.sink)
+        scans.write(job, self.deviations[self.next_scan], self.sink)
         self.next_scan += 1
 
     def embed(self, step: Embed) -> None:

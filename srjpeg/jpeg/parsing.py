@@ -12,7 +12,7 @@ from srjpeg.jpeg import huffman, markers, scans, tables
 from srjpeg.jpeg.markers import DHT, DNL, DQT, DRI, EOI, HUFFMAN_FRAMES, SOI, SOS, Segment
 from srjpeg.jpeg.outline import Outline
 from srjpeg.jpeg.recipe import Frame, Restarts, ScanStep, Step, mask_size
-from srjpeg.jpeg.scans import Notes
+from srjpeg.jpeg.scans import Deviations
 
 _OTHER_FRAMES = {
     **dict.fromkeys((0xC9, 0xCA), Reason.ARITHMETIC),
@@ -53,7 +53,7 @@ class Parsed:
     outline: Outline
     coefficients: Coefficients
     explained: list[Explained]
-    notes: list[Notes]
+    deviations: list[Deviations]
 
     @property
     def end(self) -> int:
@@ -80,7 +80,7 @@ def parse(data: memoryview, start: int, max_pixels: int) -> Parsed:
     layout = parser.outline.reached_layout()
     planes = zip(parser.picture.planes, layout.components, strict=True)
     reached = Coefficients(layout, tuple(plane[: layout.shape(c)[0]] for plane, c in planes))
-    return Parsed(data, parser.outline, reached, parser.explained, parser.notes)
+    return Parsed(data, parser.outline, reached, parser.explained, parser.deviations)
 
 
 class _Parser:
@@ -93,12 +93,12 @@ class _Parser:
         self.picture: Coefficients | None = None
         self.huffman_tables = dict(huffman.STANDARD)
         self.explained: list[Explained] = []
-        self.notes: list[Notes] = []
+        self.deviations: list[Deviations] = []
 
     def run(self) -> None:
         position, count = self.start, 0
         while segment := markers.next_segment(self.data, position):
-            if segment.marker in (SOI, EOI) and self.notes:
+            if segment.marker in (SOI, EOI) and self.deviations:
                 return
             count += 1
             limits.check(count, limits.MAX_SEGMENTS, "segments")
@@ -177,10 +177,12 @@ class _Parser:
             scan = replace(scan, interval=0)
         assert self.picture is not None
         job = scans.job_for(scan, self.picture, self.huffman_tables)
-        consumed, rows, notes = scans.read(job, data if following else _without_wiped_end(data))
+        consumed, rows, deviations = scans.read(
+            job, data if following else _without_wiped_end(data)
+        )
         self.outline.add_scan(replace(scan, missing_rows=job.rows - rows))
-        self.notes.append(notes)
-        step = ScanStep(body, ignores_restarts, job.rows - rows, tuple(map(len, notes)))
+        self.deviations.append(deviations)
+        step = ScanStep(body, ignores_restarts, job.rows - rows, tuple(map(len, deviations)))
         return step, segment.end + consumed
 
 

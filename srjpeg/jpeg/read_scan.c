@@ -1,7 +1,7 @@
-/* Scan bytes -> coefficients, and notes on all that write_scan would not do by itself.
+/* Scan bytes -> coefficients, and deviations: all that write_scan would not do by itself.
  *
- * A scan is read in stretches: blocks that decode one after another from a byte boundary. Bytes
- * that no stretch explains go into a note, and reading resumes where it can. */
+ * A scan is read by entropy-coded segment (ECS): blocks that decode in a row from a byte boundary.
+ * Bytes that no ECS explains are kept as a deviation, and reading resumes where it can. */
 #include "scan.h"
 
 enum { FAST_BITS = 11 };
@@ -41,15 +41,15 @@ typedef struct {
 typedef struct {
     const Scan *scan;
     Span data;
-    Bytes *notes;
+    Bytes *deviations;
     Chunk chunk;
-    size_t last_zrl, last_run, last_break; /* the positions that notes count from */
+    size_t last_zrl, last_run, last_break; /* the positions that deviations count from */
     size_t cap, longest_run;
     size_t restart; /* what find_restart found last */
     Table tables[MAX_COMPONENTS][2];
 } Reader;
 
-/* Where and how a stretch ended. */
+/* Where and how an ECS ended. */
 typedef struct {
     size_t position, source;
     size_t failure; /* the source offset past what would not decode, or 0 */
@@ -136,7 +136,7 @@ SRJ_INLINE Entry peek(Reader *reader, Bits *in, const Table *table) {
     Entry entry = table->fast[in->bits >> (64 - FAST_BITS)];
     refill(in);
     if (entry.total) return entry;
-    return search(table, (uint32_t)(in->bits >> 48), &reader->notes[CHOICES]);
+    return search(table, (uint32_t)(in->bits >> 48), &reader->deviations[CHOICES]);
 }
 
 /* Consumes a code and the signed value after it. */
@@ -250,23 +250,24 @@ static void flatten(const Scan *scan, size_t start, size_t end) {
 }
 
 static Checkpoint checkpoint(const Reader *reader) {
-    return (Checkpoint){reader->notes[ZRLS].size, reader->notes[CHOICES].size, reader->last_zrl};
+    return (Checkpoint){reader->deviations[ZRLS].size, reader->deviations[CHOICES].size,
+                        reader->last_zrl};
 }
 
 static void roll_back(Reader *reader, Checkpoint to) {
-    reader->notes[ZRLS].size = to.zrls;
-    reader->notes[CHOICES].size = to.choices;
+    reader->deviations[ZRLS].size = to.zrls;
+    reader->deviations[CHOICES].size = to.choices;
     reader->last_zrl = to.last_zrl;
 }
 
-/* Notes a run unless it is the obvious one. The blocks up to `end` have been read. */
+/* Records a run unless it is the obvious one. The blocks up to `end` have been read. */
 static void settle_run(Reader *reader, size_t start, size_t length, size_t end) {
     size_t obvious = obvious_run(reader->scan, start, end, reader->cap);
     if (length != obvious) {
         /* A writer that stops at its longest run so far probably always stops there. */
         bool is_cap = length > reader->cap || (length < obvious && length >= reader->longest_run);
-        append_number(&reader->notes[RUNS], start - reader->last_run);
-        append_number(&reader->notes[RUNS], 2 * length + is_cap);
+        append_number(&reader->deviations[RUNS], start - reader->last_run);
+        append_number(&reader->deviations[RUNS], 2 * length + is_cap);
         reader->last_run = start;
         if (is_cap) reader->cap = length;
     }
@@ -307,7 +308,7 @@ SRJ_INLINE bool is_wiped(const Chunk *chunk, size_t start, size_t end) {
            !memcmp(chunk->data + start, ZEROS, WIPED_BYTES);
 }
 
-static Ending end_stretch(Chunk *chunk, size_t position, size_t bit) {
+static Ending end_ecs(Chunk *chunk, size_t position, size_t bit) {
     unsigned mask = (1u << (-bit & 7)) - 1, rest = chunk->data[bit / 8] & mask;
     return (Ending){.position = position,
                     .source = seek(chunk, (bit + 7) / 8),
@@ -325,7 +326,7 @@ SRJ_INLINE Ending read_blocks(Reader *reader, size_t position, Mode mode) {
         int16_t *block = block_at(scan, at);
         int component = scan->slot[at.slot].component;
         const Table *tables = reader->tables[component];
-        size_t choices = reader->notes[CHOICES].size;
+        size_t choices = reader->deviations[CHOICES].size;
         bool in_run = position < run_start + run_length, good = true;
         Extras extras = {0};
 
@@ -341,13 +342,13 @@ SRJ_INLINE Ending read_blocks(Reader *reader, size_t position, Mode mode) {
         if (!good || after > 8 * chunk->size ||
             (mode == SEQUENTIAL && position && is_wiped(chunk, bit / 8, after / 8))) {
             erase(scan, position, position + 1);
-            reader->notes[CHOICES].size = choices;
+            reader->deviations[CHOICES].size = choices;
             break;
         }
         bit = after;
         if (extras.zrls) {
-            append_number(&reader->notes[ZRLS], position - reader->last_zrl);
-            append_number(&reader->notes[ZRLS], extras.zrls);
+            append_number(&reader->deviations[ZRLS], position - reader->last_zrl);
+            append_number(&reader->deviations[ZRLS], extras.zrls);
             reader->last_zrl = position;
         }
         if (extras.run) {
@@ -358,7 +359,7 @@ SRJ_INLINE Ending read_blocks(Reader *reader, size_t position, Mode mode) {
     }
     if (run_length) settle_run(reader, run_start, run_length, position);
 
-    Ending ending = end_stretch(chunk, position, bit);
+    Ending ending = end_ecs(chunk, position, bit);
     if (position < end) {
         size_t offset = after / 8 + 1;
         while (offset < chunk->size && !chunk->data[offset]) offset++;
@@ -367,7 +368,7 @@ SRJ_INLINE Ending read_blocks(Reader *reader, size_t position, Mode mode) {
     return ending;
 }
 
-static Ending read_stretch(Reader *reader, size_t position, size_t source) {
+static Ending read_ecs(Reader *reader, size_t position, size_t source) {
     if (source != reader->chunk.source || !reader->chunk.size)
         load_chunk(&reader->chunk, reader->data, source);
     switch (reader->scan->mode) {
@@ -387,7 +388,7 @@ static size_t find_restart(Reader *reader, size_t source) {
     return reader->restart = at + 1 < data.size ? at : data.size;
 }
 
-/* Where reading goes on after a stretch. */
+/* Where reading goes on after an ECS. */
 typedef struct {
     size_t position, source;
     bool is_guess; /* no marker says that a block starts there */
@@ -418,8 +419,8 @@ static Resumption resume(Reader *reader, Ending ending) {
     return nowhere;
 }
 
-static void note_break(Reader *reader, Ending ending, const Resumption *next) {
-    Bytes *breaks = &reader->notes[BREAKS];
+static void record_break(Reader *reader, Ending ending, const Resumption *next) {
+    Bytes *breaks = &reader->deviations[BREAKS];
     append_number(breaks, ending.position - reader->last_break);
     append_byte(breaks, ending.padding);
     append_number(breaks, next ? next->position - ending.position + 1 : 0);
@@ -436,14 +437,14 @@ static bool is_plain_restart(const Reader *reader, Ending ending, Resumption nex
            marker[1] == restart_before(reader->scan, ending.position);
 }
 
-/* A stretch that proves empty, or too brief to trust, becomes part of the gap before the next. */
-static Ending read_stretches(Reader *reader) {
+/* An ECS that proves empty, or too brief to trust, becomes part of the gap before the next. */
+static Ending read_segments(Reader *reader) {
     const Scan *scan = reader->scan;
-    Ending ending = read_stretch(reader, 0, 0);
+    Ending ending = read_ecs(reader, 0, 0);
     Resumption next = resume(reader, ending);
     while (next.position < scan->blocks && next.source <= reader->data.size) {
         Checkpoint before = checkpoint(reader);
-        Ending following = read_stretch(reader, next.position, next.source);
+        Ending following = read_ecs(reader, next.position, next.source);
         bool is_brief = following.failure && following.source - next.source < PROBATION_BYTES;
         if (following.position == next.position || (next.is_guess && is_brief)) {
             erase(scan, next.position, following.position);
@@ -453,11 +454,12 @@ static Ending read_stretches(Reader *reader) {
             continue;
         }
         flatten(scan, ending.position, next.position);
-        if (!is_plain_restart(reader, ending, next)) note_break(reader, ending, &next);
+        if (!is_plain_restart(reader, ending, next)) record_break(reader, ending, &next);
         ending = following;
         next = resume(reader, ending);
     }
-    if (ending.position < scan->blocks || ending.padding != 0xFF) note_break(reader, ending, NULL);
+    if (ending.position < scan->blocks || ending.padding != 0xFF)
+        record_break(reader, ending, NULL);
     return ending;
 }
 
@@ -468,20 +470,21 @@ bool read_scan(const Scan *scan, Span data, Reading *reading) {
     if (enough_memory) {
         reader->scan = scan;
         reader->data = data;
-        reader->notes = reading->notes;
+        reader->deviations = reading->deviations;
         reader->chunk.data = unstuffed;
         reader->cap = LONGEST_RUN;
         for (int c = 0; c < scan->components; c++)
             for (int kind = DC; kind <= AC; kind++)
                 build_table(&reader->tables[c][kind], &scan->codes[c][kind]);
 
-        Ending ending = read_stretches(reader);
+        Ending ending = read_segments(reader);
         size_t row = scan->columns * (size_t)scan->slots;
         flatten(scan, ending.position, (ending.position + row - 1) / row * row);
         reading->consumed = ending.source;
         reading->reached = ending.position;
     }
-    for (int kind = 0; kind < NOTE_KINDS; kind++) enough_memory &= !reading->notes[kind].failed;
+    for (int kind = 0; kind < DEVIATION_KINDS; kind++)
+        enough_memory &= !reading->deviations[kind].failed;
     free(unstuffed);
     free(reader);
     return enough_memory;

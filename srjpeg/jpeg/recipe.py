@@ -20,7 +20,7 @@ _SMOOTH_TAGS = range(0x80, 0x84)  # by slot
 _TABLES_BY_TAG = {
     slot | form << _FORM_SHIFT: Table(slot, form) for slot in tables.SLOTS for form in Form
 }
-_NOTE_KINDS = 4
+_DEVIATION_KINDS = 4
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class ScanStep:
     ignores_restarts: bool = False
     missing_rows: int = 0
     """Rows of MCUs at the bottom that the scan never reaches."""
-    note_sizes: tuple[int, ...] = (0,) * _NOTE_KINDS
+    deviation_sizes: tuple[int, ...] = (0,) * _DEVIATION_KINDS
 
 
 @dataclass(frozen=True)
@@ -128,9 +128,11 @@ def _write_step(step: Step, smooth_tables: bool) -> bytes:
             return b"".join(
                 [bytes([marker]), *entries, bytes([_NO_MORE_TABLES]), length_prefixed(tail)]
             )
-        case ScanStep(body, ignores_restarts, missing_rows, note_sizes):
+        case ScanStep(body, ignores_restarts, missing_rows, deviation_sizes):
             rows_and_restarts = 2 * missing_rows + ignores_restarts
-            return bytes([SOS]) + length_prefixed(body) + varints(rows_and_restarts, *note_sizes)
+            return (
+                bytes([SOS]) + length_prefixed(body) + varints(rows_and_restarts, *deviation_sizes)
+            )
 
 
 def _write_table(table: Table, may_be_smooth: bool) -> bytes:
@@ -171,8 +173,8 @@ def _read_step(reader: Reader, code: int, depth: int) -> Step:
     if code == SOS:
         body = reader.length_prefixed()
         missing_rows, ignores_restarts = divmod(reader.varint(), 2)
-        note_sizes = tuple(reader.varint() for _ in range(_NOTE_KINDS))
-        return ScanStep(body, bool(ignores_restarts), missing_rows, note_sizes)
+        deviation_sizes = tuple(reader.varint() for _ in range(_DEVIATION_KINDS))
+        return ScanStep(body, bool(ignores_restarts), missing_rows, deviation_sizes)
     raise DamagedError("damaged: the recipe holds an unknown step")
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from srjpeg.base.bytestream import Buffer, Reader
 from srjpeg.base.coefficients import ZIGZAG
-from srjpeg.jpeg.scans import Job, Mode, Notes
+from srjpeg.jpeg.scans import Deviations, Job, Mode
 
 EOB, ZRL = 0x00, 0xF0
 LONGEST_RUN = 32767
@@ -24,20 +24,20 @@ Block = tuple[int, NDArray[np.int16]]
 """Which member of the scan a block belongs to, and its row-major coefficients."""
 
 
-def write(job: Job, notes: Notes) -> bytes:
-    writer = _Writer(job, notes)
-    breaks = Reader(notes.breaks, "the breaks")
+def write(job: Job, deviations: Deviations) -> bytes:
+    writer = _Writer(job, deviations)
+    breaks = Reader(deviations.breaks, "the breaks")
     next_break = breaks.varint() if breaks.remaining else None
     total, out, position = len(writer.blocks), b"", 0
     interval = _interval(job) or total
     while position < total:
         end = min((position // interval + 1) * interval, total)
         if next_break is None or next_break > end:
-            out += writer.stretch(position, end, padding=0xFF)
+            out += writer.ecs(position, end, padding=0xFF)
             out += bytes([0xFF, 0xD0 + position // interval % 8]) if end < total else b""
             position = end
             continue
-        out += writer.stretch(position, next_break, padding=breaks.byte())
+        out += writer.ecs(position, next_break, padding=breaks.byte())
         if not (onward := breaks.varint()):
             break
         out += breaks.length_prefixed()
@@ -49,8 +49,8 @@ def write(job: Job, notes: Notes) -> bytes:
 def read(job: Job, data: bytes) -> None:
     blocks = _blocks(job)
     interval = _interval(job) or len(blocks)
-    for index, stretch in enumerate(re.split(rb"\xff[\xd0-\xd7]", data)):
-        reader = _Reader(job, stretch.replace(b"\xff\0", b"\xff"))
+    for index, ecs in enumerate(re.split(rb"\xff[\xd0-\xd7]", data)):
+        reader = _Reader(job, ecs.replace(b"\xff\0", b"\xff"))
         for member, block in blocks[index * interval : (index + 1) * interval]:
             reader.block(member, block)
 
@@ -89,8 +89,8 @@ def _tables(job: Job) -> list[tuple[Codes, Codes]]:
     return [(_codes(dc, False), _codes(ac, is_sequential)) for _, _, _, dc, ac in job.members]
 
 
-def _by_position(notes: Buffer) -> dict[int, int]:
-    reader, values = Reader(notes, "the notes"), []
+def _by_position(deviations: Buffer) -> dict[int, int]:
+    reader, values = Reader(deviations, "the deviations"), []
     while reader.remaining:
         values.append(reader.varint())
     return dict(zip(accumulate(values[::2]), values[1::2], strict=True))
@@ -101,18 +101,18 @@ def _low_bits(value: int, count: int) -> str:
 
 
 class _Writer:
-    def __init__(self, job: Job, notes: Notes) -> None:
+    def __init__(self, job: Job, deviations: Deviations) -> None:
         self.job, self.blocks, self.tables = job, _blocks(job), _tables(job)
-        self.runs, self.zrls = _by_position(notes.runs), _by_position(notes.zrls)
-        self.choices = iter(bytes(notes.choices))
+        self.runs, self.zrls = _by_position(deviations.runs), _by_position(deviations.zrls)
+        self.choices = iter(bytes(deviations.choices))
         self.cap = LONGEST_RUN
 
-    def stretch(self, start: int, end: int, padding: int) -> bytes:
-        bits = "".join(self._stretch_bits(start, end))
+    def ecs(self, start: int, end: int, padding: int) -> bytes:
+        bits = "".join(self._ecs_bits(start, end))
         bits += _low_bits(padding, -len(bits) % 8)
         return int(bits or "0", 2).to_bytes(len(bits) // 8).replace(b"\xff", b"\xff\0")
 
-    def _stretch_bits(self, start: int, end: int) -> Iterator[str]:
+    def _ecs_bits(self, start: int, end: int) -> Iterator[str]:
         predictors = [0] * len(self.tables)
         run_end = start
         for position in range(start, end):

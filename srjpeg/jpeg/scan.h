@@ -18,7 +18,7 @@ enum { MAX_COMPONENTS = 4, MAX_MCU_BLOCKS = 64, MAX_CODE_BITS = 16, LONGEST_RUN 
 enum { EOB = 0x00, ZRL = 0xF0, NO_SYMBOL = 0x100, RST0 = 0xD0 };
 enum { BLOCK_BYTES = 320 }; /* more than the longest block: 64 codes with 15 bits after each */
 enum { DC, AC };
-enum { BREAKS, RUNS, ZRLS, CHOICES, NOTE_KINDS };
+enum { BREAKS, RUNS, ZRLS, CHOICES, DEVIATION_KINDS };
 
 typedef enum { SEQUENTIAL, DC_FIRST, DC_REFINE, AC_FIRST, AC_REFINE, MODES } Mode;
 
@@ -67,7 +67,7 @@ typedef struct {
 
 typedef struct {
     size_t consumed, reached; /* bytes of the file; the position after the last block read */
-    Bytes notes[NOTE_KINDS];
+    Bytes deviations[DEVIATION_KINDS];
 } Reading;
 
 typedef bool (*Sink)(void *context, const uint8_t *data, size_t size);
@@ -84,8 +84,8 @@ size_t obvious_run(const Scan *scan, size_t start, size_t end, size_t cap);
 bool read_scan(const Scan *scan, Span data, Reading *reading);
 
 typedef enum { WRITTEN, NOT_CODABLE, SINK_FAILED, NO_MEMORY } Written;
-Written write_scan(const Scan *scan, const Span notes[NOTE_KINDS], Sink sink, void *context,
-                   Counts counts);
+Written write_scan(const Scan *scan, const Span deviations[DEVIATION_KINDS], Sink sink,
+                   void *context, Counts counts);
 
 SRJ_INLINE Cursor cursor_at(const Scan *scan, size_t position) {
     size_t mcu = position / (size_t)scan->slots;

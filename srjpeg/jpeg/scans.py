@@ -1,4 +1,4 @@
-"""Huffman scans: bytes <-> blocks, and notes on whatever the writer did in its own way."""
+"""Huffman scans: bytes <-> blocks, and deviations: whatever the writer did in its own way."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ class Scan:
         )
 
 
-class Notes(NamedTuple):
+class Deviations(NamedTuple):
     """Where a scan's bytes are not the ones that libjpeg would write. All empty, as a rule."""
 
     breaks: Buffer = b""
@@ -102,16 +102,16 @@ def job_for(scan: Scan, picture: Coefficients, tables: Mapping[int, bytes]) -> J
     return Job(scan.mode, scan.first, scan.last, scan.low_bit, *grid, scan.interval, members)
 
 
-def read(job: Job, data: Buffer) -> tuple[int, int, Notes]:
-    """Decode into the job's planes. Returns the bytes consumed, the rows begun, and the notes."""
-    consumed, rows, notes = _scan.read(job, data)
-    return consumed, rows, Notes(*notes)
+def read(job: Job, data: Buffer) -> tuple[int, int, Deviations]:
+    """Decode into the job's planes. Returns the bytes consumed, rows begun, and deviations."""
+    consumed, rows, deviations = _scan.read(job, data)
+    return consumed, rows, Deviations(*deviations)
 
 
-def write(job: Job, notes: Notes, sink: Callable[[bytes], object] | None) -> bytes:
+def write(job: Job, deviations: Deviations, sink: Callable[[bytes], object] | None) -> bytes:
     """The mirror of `read`. Returns the kernel's counts of symbols."""
     try:
-        return _scan.write(job, notes, sink)
+        return _scan.write(job, deviations, sink)
     except ValueError as error:
         raise DamagedError(f"damaged: {error}") from error
 
@@ -119,8 +119,10 @@ def write(job: Job, notes: Notes, sink: Callable[[bytes], object] | None) -> byt
 class Optimiser:
     """Works out the Huffman tables that an optimising writer gives a picture's scans."""
 
-    def __init__(self, scans: Sequence[Scan], notes: Sequence[Notes], picture: Coefficients):
-        self._scans, self._notes, self._picture = scans, notes, picture
+    def __init__(
+        self, scans: Sequence[Scan], deviations: Sequence[Deviations], picture: Coefficients
+    ):
+        self._scans, self._deviations, self._picture = scans, deviations, picture
         self._tables: dict[int, dict[int, bytes]] = {}
 
     def table(self, scan_index: int, slot: int) -> bytes | None:
@@ -133,7 +135,7 @@ class Optimiser:
 
     def _optimise(self, scan_index: int) -> dict[int, bytes]:
         scan = self._scans[scan_index]
-        counts = write(job_for(scan, self._picture, {}), self._notes[scan_index], None)
+        counts = write(job_for(scan, self._picture, {}), self._deviations[scan_index], None)
         by_member = np.frombuffer(counts, np.int64).reshape(-1, 2, 256)
         by_slot: dict[int, NDArray[np.int64]] = {}
         for member, pair in zip(scan.members, by_member, strict=False):

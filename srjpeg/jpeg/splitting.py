@@ -50,7 +50,7 @@ class _Splitter:
         abridged = _abridge(parsed, quality, self.derive_tables or depth > 0)
         _fill_padding(parsed)
         self.pictures.append(precision.coarsen(parsed.coefficients, parsed.outline))
-        self.literals += (part for notes in parsed.notes for part in notes)
+        self.literals += (part for deviations in parsed.deviations for part in deviations)
 
         steps: list[Step] = []
         position = 0
@@ -84,7 +84,7 @@ class _Splitter:
 
 def _abridge(parsed: Parsed, quality: int, derive_tables: bool) -> list[Step]:
     """The steps, without the content of any table that `join` can work out."""
-    optimiser = scans.Optimiser(parsed.outline.scans, parsed.notes, parsed.coefficients)
+    optimiser = scans.Optimiser(parsed.outline.scans, parsed.deviations, parsed.coefficients)
     steps: list[Step] = []
     next_scan = 0
 

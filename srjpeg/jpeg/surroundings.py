@@ -102,7 +102,7 @@ def _leading_steps(recipe: Recipe) -> Sequence[Step]:
 
 
 def _deviation_bytes(recipe: Recipe) -> int:
-    return sum(sum(step.note_sizes) for step in recipe.steps if isinstance(step, ScanStep))
+    return sum(sum(step.deviation_sizes) for step in recipe.steps if isinstance(step, ScanStep))
 
 
 def _literal_bytes(steps: Sequence[Step]) -> int:

@@ -1,4 +1,4 @@
-/* Coefficients and notes -> scan bytes. Any coefficients and any notes are safe to pass. */
+/* Coefficients and deviations -> scan bytes. Any of either are safe to pass. */
 #include "scan.h"
 
 enum { STAGE_BYTES = 1 << 13, OUTPUT_BYTES = 1 << 16 };
@@ -21,15 +21,15 @@ typedef struct {
     unsigned count;
 } Bits;
 
-/* A list of notes, and the position that the next one is about. */
+/* A list of deviations, and the position that the next one is about. */
 typedef struct {
     Span rest;
     size_t position;
-} Notes;
+} Deviations;
 
 typedef struct {
     const Scan *scan;
-    Notes notes[NOTE_KINDS];
+    Deviations deviations[DEVIATION_KINDS];
     size_t cap;
     Written status;
     Sink sink;
@@ -44,19 +44,19 @@ static void fail(Writer *writer, Written why) {
     if (writer->status == WRITTEN) writer->status = why;
 }
 
-static uint8_t take_byte(Writer *writer, Span *notes) {
-    if (!notes->size) {
+static uint8_t take_byte(Writer *writer, Span *deviations) {
+    if (!deviations->size) {
         fail(writer, NOT_CODABLE);
         return 0;
     }
-    notes->size--;
-    return *notes->data++;
+    deviations->size--;
+    return *deviations->data++;
 }
 
-static size_t take_number(Writer *writer, Span *notes) {
+static size_t take_number(Writer *writer, Span *deviations) {
     uint64_t value = 0;
     for (int shift = 0; shift < 56; shift += 7) {
-        uint8_t byte = take_byte(writer, notes);
+        uint8_t byte = take_byte(writer, deviations);
         value |= (uint64_t)(byte & 0x7F) << shift;
         if (byte < 0x80) return (size_t)value;
     }
@@ -64,13 +64,14 @@ static size_t take_number(Writer *writer, Span *notes) {
     return 0;
 }
 
-static void next_note(Writer *writer, Notes *notes, size_t from) {
-    notes->position = notes->rest.size ? from + take_number(writer, &notes->rest) : NEVER;
+static void next_deviation(Writer *writer, Deviations *deviations, size_t from) {
+    deviations->position =
+        deviations->rest.size ? from + take_number(writer, &deviations->rest) : NEVER;
 }
 
-static size_t take_note(Writer *writer, Notes *notes) {
-    size_t value = take_number(writer, &notes->rest);
-    next_note(writer, notes, notes->position);
+static size_t take_deviation(Writer *writer, Deviations *deviations) {
+    size_t value = take_number(writer, &deviations->rest);
+    next_deviation(writer, deviations, deviations->position);
     return value;
 }
 
@@ -131,7 +132,7 @@ static void build_table(Table *table, const Codes *codes, uint64_t *counts) {
 }
 
 static Entry choose(Writer *writer, const Codes *codes, unsigned symbol) {
-    Span *choices = &writer->notes[CHOICES].rest;
+    Span *choices = &writer->deviations[CHOICES].rest;
     int choice = choices->size ? take_byte(writer, choices) : 0;
     for (int i = 0; i < codes->count; i++)
         if (codes->symbol[i] == symbol && codes->choice[i] == choice) return entry_for(codes, i);
@@ -219,14 +220,14 @@ SRJ_INLINE bool put_refinement(Writer *writer, Bits *out, const Table *table, co
 }
 
 static size_t run_length(Writer *writer, size_t position, size_t end) {
-    if (writer->notes[RUNS].position != position)
+    if (writer->deviations[RUNS].position != position)
         return obvious_run(writer->scan, position, end, writer->cap);
-    size_t note = take_note(writer, &writer->notes[RUNS]), length = note / 2;
+    size_t code = take_deviation(writer, &writer->deviations[RUNS]), length = code / 2;
     if (length < 1 || length > LONGEST_RUN) {
         fail(writer, NOT_CODABLE);
         return 1;
     }
-    if (note % 2) writer->cap = length;
+    if (code % 2) writer->cap = length;
     return length;
 }
 
@@ -240,8 +241,8 @@ SRJ_INLINE void write_blocks(Writer *writer, size_t position, size_t end, uint8_
         const int16_t *block = block_at(scan, at);
         int component = scan->slot[at.slot].component;
         const Table *tables = writer->tables[component];
-        Notes *zrl_notes = &writer->notes[ZRLS];
-        size_t zrls = zrl_notes->position == position ? take_note(writer, zrl_notes) : 0;
+        Deviations *extra = &writer->deviations[ZRLS];
+        size_t zrls = extra->position == position ? take_deviation(writer, extra) : 0;
         Corrections waiting = {0};
         bool is_open = false;
 
@@ -275,7 +276,7 @@ SRJ_INLINE void write_blocks(Writer *writer, size_t position, size_t end, uint8_
     stuff(writer, out.next);
 }
 
-static void write_stretch(Writer *writer, size_t start, size_t end, uint8_t padding) {
+static void write_ecs(Writer *writer, size_t start, size_t end, uint8_t padding) {
     switch (writer->scan->mode) {
     case SEQUENTIAL: write_blocks(writer, start, end, padding, SEQUENTIAL); break;
     case DC_FIRST: write_blocks(writer, start, end, padding, DC_FIRST); break;
@@ -287,8 +288,8 @@ static void write_stretch(Writer *writer, size_t start, size_t end, uint8_t padd
 
 /* Writes up to the next break and across it. Returns where the scan goes on, if it does. */
 static size_t write_break(Writer *writer, size_t position) {
-    Notes *breaks = &writer->notes[BREAKS];
-    write_stretch(writer, position, breaks->position, take_byte(writer, &breaks->rest));
+    Deviations *breaks = &writer->deviations[BREAKS];
+    write_ecs(writer, position, breaks->position, take_byte(writer, &breaks->rest));
     size_t onward = take_number(writer, &breaks->rest);
     if (!onward) return NEVER;
     size_t size = take_number(writer, &breaks->rest);
@@ -299,19 +300,19 @@ static size_t write_break(Writer *writer, size_t position) {
     emit(writer, breaks->rest.data, size);
     breaks->rest = (Span){breaks->rest.data + size, breaks->rest.size - size};
     position = breaks->position + onward - 1;
-    next_note(writer, breaks, position);
+    next_deviation(writer, breaks, position);
     return position;
 }
 
-static void write_stretches(Writer *writer) {
+static void write_segments(Writer *writer) {
     const Scan *scan = writer->scan;
     for (size_t position = 0; position < scan->blocks && writer->status == WRITTEN;) {
-        size_t end = interval_end(scan, position), noted = writer->notes[BREAKS].position;
-        if (position <= noted && noted <= end) {
+        size_t end = interval_end(scan, position), next_break = writer->deviations[BREAKS].position;
+        if (position <= next_break && next_break <= end) {
             position = write_break(writer, position);
             continue;
         }
-        write_stretch(writer, position, end, 0xFF);
+        write_ecs(writer, position, end, 0xFF);
         if (end < scan->blocks)
             emit(writer, (uint8_t[]){0xFF, (uint8_t)restart_before(scan, end)}, 2);
         position = end;
@@ -320,8 +321,8 @@ static void write_stretches(Writer *writer) {
 }
 
 /* Without a sink, this only counts symbols and needs no tables. */
-Written write_scan(const Scan *scan, const Span notes[NOTE_KINDS], Sink sink, void *context,
-                   Counts counts) {
+Written write_scan(const Scan *scan, const Span deviations[DEVIATION_KINDS], Sink sink,
+                   void *context, Counts counts) {
     Writer *writer = malloc(sizeof *writer);
     if (!writer) return NO_MEMORY;
     writer->scan = scan;
@@ -330,15 +331,15 @@ Written write_scan(const Scan *scan, const Span notes[NOTE_KINDS], Sink sink, vo
     writer->sink = sink;
     writer->context = context;
     writer->output_size = 0;
-    for (int kind = 0; kind < NOTE_KINDS; kind++) {
-        writer->notes[kind].rest = notes[kind];
-        if (kind != CHOICES) next_note(writer, &writer->notes[kind], 0);
+    for (int kind = 0; kind < DEVIATION_KINDS; kind++) {
+        writer->deviations[kind].rest = deviations[kind];
+        if (kind != CHOICES) next_deviation(writer, &writer->deviations[kind], 0);
     }
     for (int c = 0; c < scan->components; c++)
         for (int kind = DC; kind <= AC; kind++)
             build_table(&writer->tables[c][kind], sink ? &scan->codes[c][kind] : NULL,
                         counts[c][kind]);
-    write_stretches(writer);
+    write_segments(writer);
     Written status = writer->status;
     free(writer);
     return status;

@@ -9,28 +9,28 @@ import pytest
 from srjpeg import jpeg
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import huffman, reference, scans
-from srjpeg.jpeg.scans import Job, Mode, Notes
+from srjpeg.jpeg.scans import Deviations, Job, Mode
 
 BANDS = (([0, 1, 2], 0, 0), ([0], 1, 63), ([1], 1, 63), ([2], 1, 63))
 
 
 @pytest.fixture
 def compared(monkeypatch):
-    """Has the reference repeat each scan that is read. Returns the notes that came up."""
+    """Has the reference repeat each scan that is read. Returns the deviations that came up."""
     compiled, seen = scans.read, []
 
     def read(job, data):
         copy = job._replace(members=[(m[0].copy(), *m[1:]) for m in job.members])
-        consumed, rows, notes = compiled(job, data)
-        if not notes.breaks:
+        consumed, rows, deviations = compiled(job, data)
+        if not deviations.breaks:
             reference.read(copy, bytes(data[:consumed]))
             for ours, theirs in zip(job.members, copy.members, strict=True):
                 assert np.array_equal(ours[0], theirs[0])
         out = io.BytesIO()
-        scans.write(job, notes, out.write)
-        assert out.getvalue() == reference.write(job, notes) == data[:consumed]
-        seen.append(notes)
-        return consumed, rows, notes
+        scans.write(job, deviations, out.write)
+        assert out.getvalue() == reference.write(job, deviations) == data[:consumed]
+        seen.append(deviations)
+        return consumed, rows, deviations
 
     monkeypatch.setattr(scans, "read", read)
     return seen
@@ -42,7 +42,7 @@ def compared(monkeypatch):
 def test_both_agree_on_libjpegs_scans(quality, progressive, interval, save, compared):
     options = {"progressive": progressive, "restart_marker_blocks": interval}
     jpeg.split(save((50, 35), quality=quality, **options), 10**8)
-    assert compared == [Notes()] * (10 if progressive else 1)
+    assert compared == [Deviations()] * (10 if progressive else 1)
 
 
 @pytest.mark.parametrize(
@@ -54,9 +54,9 @@ def test_both_agree_on_libjpegs_scans(quality, progressive, interval, save, comp
         ("choices", {"aliases": {0xEE: 0x00, 0xED: 0x01}}),
     ],
 )
-def test_both_agree_on_each_kind_of_note(kind, quirk, forge, compared):
+def test_both_agree_on_each_kind_of_deviation(kind, quirk, forge, compared):
     jpeg.split(forge(**quirk).data, 10**8)
-    assert any(getattr(notes, kind) for notes in compared)
+    assert any(getattr(deviations, kind) for deviations in compared)
 
 
 def test_both_agree_on_damaged_scans(save, compared):
@@ -68,7 +68,7 @@ def test_both_agree_on_damaged_scans(save, compared):
         data = bytearray(original)
         data[generator.randrange(260, len(data))] ^= 0x55
         jpeg.split(bytes(data), 10**8)
-    assert any(notes.breaks for notes in compared)
+    assert any(deviations.breaks for deviations in compared)
 
 
 def one_block(value=0, **changes):
@@ -86,14 +86,19 @@ def test_the_kernel_refuses_a_job_that_overruns_its_planes(changes):
 
 
 @pytest.mark.parametrize(
-    ("value", "notes"),
-    [(-32768, Notes()), (2000, Notes()), (0, Notes(b"\0")), (0, Notes(b"\0\xff\1\x7fshort"))],
+    ("value", "deviations"),
+    [
+        (-32768, Deviations()),
+        (2000, Deviations()),
+        (0, Deviations(b"\0")),
+        (0, Deviations(b"\0\xff\1\x7fshort")),
+    ],
 )
-def test_values_without_a_code_and_broken_notes_are_damage(value, notes):
+def test_values_without_a_code_and_broken_deviations_are_damage(value, deviations):
     with pytest.raises(DamagedError):
-        scans.write(one_block(value), notes, len)
+        scans.write(one_block(value), deviations, len)
 
 
 def test_an_error_in_the_sink_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        scans.write(one_block(), Notes(), lambda part: 1 // 0)
+        scans.write(one_block(), Deviations(), lambda part: 1 // 0)

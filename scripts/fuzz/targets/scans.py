@@ -1,4 +1,4 @@
-"""Any scan that is read is written back the same; any notes and blocks are safe to write."""
+"""Any scan that is read is written back the same; any deviations and blocks are safe to write."""
 
 import contextlib
 import io
@@ -9,7 +9,7 @@ import numpy as np
 from scripts.fuzz import samples
 from srjpeg.errors import DamagedError
 from srjpeg.jpeg import huffman, reference, scans
-from srjpeg.jpeg.scans import Job, Mode, Notes
+from srjpeg.jpeg.scans import Deviations, Job, Mode
 
 KERNELS = ("srjpeg.jpeg._scan",)
 SETTINGS, TABLE = 12, 48
@@ -34,17 +34,19 @@ def run(data: bytes) -> None:
     if not coded:
         return
     job = _job(settings, table)
-    consumed, _, notes = scans.read(job, coded)
+    consumed, _, deviations = scans.read(job, coded)
     out = io.BytesIO()
-    scans.write(job, notes, out.write)
+    scans.write(job, deviations, out.write)
     assert out.getvalue() == coded[:consumed]
     if sum(plane.size for plane, *_ in job.members) <= 64 * REFERENCE_BLOCKS:
-        assert reference.write(job, notes) == coded[:consumed]
+        assert reference.write(job, deviations) == coded[:consumed]
 
     if settings[11] & 1:
         for plane, *_ in job.members:
             plane[:] = np.resize(np.frombuffer(2 * coded, np.int16), plane.shape)
-    strange = Notes(*(coded[n::4] if settings[11] >> n & 2 else notes[n] for n in range(4)))
+    strange = Deviations(
+        *(coded[n::4] if settings[11] >> n & 2 else deviations[n] for n in range(4))
+    )
     for sink in (None, len):
         with contextlib.suppress(DamagedError):
             scans.write(job, strange, sink)
