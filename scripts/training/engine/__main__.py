@@ -20,10 +20,10 @@ VARIANTS, TUNED_VARIANTS, TUNED_SHARE = 9, 6, 0.1
 def trained(name: str, key: samples.Key, folder: Path, work: Path, effort: float) -> Net:
     """A network of a plan. One that is in `work` already is not trained again."""
     plan, found = PLANS[name], samples.read(folder, key)
-    hidden, steps = plan.networks[key]
+    inputs, hidden, steps = plan.networks[key]
     torch.manual_seed(0)
     some = np.concatenate([rows[: len(rows) // 100 + 1] for rows in found.values()])
-    net = Net(key[0], samples.INPUTS[key[0]][key[1]][plan.detail], hidden, some)
+    net = Net(key[0], inputs, hidden, some[:, : samples.width(key, plan.extrapolations)])
     path = work / f"{name}-{models.network_name(*key)}.pt"
     if path.exists():
         net.load_state_dict(torch.load(path))
@@ -31,7 +31,7 @@ def trained(name: str, key: samples.Key, folder: Path, work: Path, effort: float
     if plan.start:
         net.load_state_dict(torch.load(work / f"{plan.start}-{models.network_name(*key)}.pt"))
     print(path.stem, flush=True)
-    fit.fit(net, found, max(int(steps * effort), 4), 0.5 if plan.start else 1)
+    fit.fit(net, found, max(int(steps * effort), 100), 0.5 if plan.start else 1)
     torch.save(net.state_dict(), path)
     return net
 
@@ -41,7 +41,7 @@ def model_arrays(name: str, folder: Path, work: Path, effort: float) -> dict[str
     result: dict[str, NDArray[Any]] = {}
     for key in samples.KEYS:
         net, adaptation = trained(name, key, folder, work, effort), plan.adaptation[key[0]]
-        settings = asdict(adaptation) | {"detail": plan.detail}
+        settings = asdict(adaptation) | {"extrapolations": plan.extrapolations}
         arrays = net.arrays() | {
             "preconditioner": fit.preconditioner(net, samples.read(folder, key), adaptation.ridge),
             "settings": np.array([settings[setting] for setting in models.SETTINGS], np.int32),

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,14 @@ import torch
 from numpy.typing import NDArray
 
 from scripts.training.engine.net import ACTIVATION, Net
+from scripts.training.engine.pruning import Pruner
 from scripts.training.engine.samples import Rows
 from scripts.training.soap import Soap
 
 CHUNK, CHUNKS = 192, 20
 RATE, GROUP_RATE, DECAY, GROUP_DECAY = 0.006, 0.002, 0.01, 0.03
-PRUNING, PRUNINGS, ROUNDING = (0.15, 0.6), 30, 0.93  # shares of the steps; how often in between
+CHOOSING, THINNING, ROUNDING = (0.08, 0.33), (0.36, 0.65), 0.94  # shares of the steps
+PRUNINGS = 24
 
 
 def batches(
@@ -41,8 +44,12 @@ def fit(net: Net, samples: dict[int, Rows], steps: int, scale: float = 1) -> Non
         {"params": [net.by_group]},
     ]
     adam = torch.optim.AdamW(groups, betas=(0.95, 0.99), weight_decay=GROUP_DECAY, fused=True)
-    shares = [(n + 1) / PRUNINGS for n in range(PRUNINGS if scale == 1 else 0)]
-    prunings = {int(steps * np.interp(share, (0, 1), PRUNING)): share for share in shares}
+    pruner = Pruner(net, samples)
+    prunings = {
+        int(steps * np.interp(n, (0, PRUNINGS), span)): partial(prune, progress=n / PRUNINGS)
+        for prune, span in ((pruner.drop_inputs, CHOOSING), (pruner.drop_terms, THINNING))
+        for n in range(1, PRUNINGS + 1 if scale == 1 else 0)
+    }
     totals, started = np.zeros(3), time.process_time()
     for step, (rows, positions) in zip(
         range(steps), batches(samples, 2 + len(net.mean)), strict=False
@@ -50,7 +57,8 @@ def fit(net: Net, samples: dict[int, Rows], steps: int, scale: float = 1) -> Non
         share = scale * min((step + 1) / 50, 1, (1 - step / steps) / 0.8)
         net.rounding = step >= steps * ROUNDING
         if step in prunings:
-            _prune(net, samples, rows, positions, prunings[step])
+            with torch.no_grad():
+                prunings[step](net.activations(rows, positions)[1:])
         tokens, signs = net.bits(rows, net.activations(rows, positions)[-1])
         net.zero_grad()
         ((tokens + signs) / len(rows)).backward()
@@ -64,20 +72,6 @@ def fit(net: Net, samples: dict[int, Rows], steps: int, scale: float = 1) -> Non
             bits = f"{totals[0] / totals[2]:.4f} + {totals[1] / totals[2]:.4f} bits"
             print(f"  step {step + 1}: {bits}, {time.process_time() - started:.0f} s", flush=True)
             totals[:] = 0
-
-
-def _prune(
-    net: Net, samples: dict[int, Rows], rows: Rows, positions: torch.Tensor, progress: float
-) -> None:
-    moments = torch.zeros(3, len(net.by_group), len(net.mean))
-    for position, found in samples.items():
-        x = torch.from_numpy(found[:1000, 2 : 2 + len(net.mean)].astype(np.float32)) - net.mean
-        moments[:, net.groups[position]] += torch.stack([x**0, x, x * x]).sum(1)
-    means, squares = moments[1:] / moments[0].clamp(min=1)
-    net.prune(0, squares - means**2, means, progress)
-    with torch.no_grad():
-        for index, units in enumerate(net.activations(rows, positions)[1:-1], 1):
-            net.prune(index, units.var(0), units.mean(0), progress)
 
 
 def preconditioner(net: Net, samples: dict[int, Rows], ridge: float) -> NDArray[Any]:

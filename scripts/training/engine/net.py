@@ -28,16 +28,18 @@ def position_groups(kind: str) -> NDArray[np.uint8]:
 
 class Net(nn.Module):
     def __init__(self, kind: str, inputs: int, layers: Sequence[Layer], some: Rows) -> None:
-        """`some` samples set the inputs' means and the first guess at each decision."""
+        """It is to choose `inputs` of the columns of `some` samples, which also set its start."""
         super().__init__()
         widths = (inputs, *(width for width, _ in layers))
         self.kind, self.widths, self.fan_ins = kind, widths, [fan_in for _, fan_in in layers]
         self.groups = torch.from_numpy(position_groups(kind)).long()
         self.rounding = False  # whether weights count as the integers that they will be
-        inputs = CONSTANTS + widths[0]
-        self.mean = nn.Buffer(torch.from_numpy(some[:, 2 : 2 + inputs].mean(0).round()).float())
+        inputs = some.shape[1] - 2
+        choices = int(self.groups.max()) + 1, inputs - CONSTANTS
+        self.wanted = nn.Buffer(torch.ones(choices, dtype=torch.bool))
+        self.mean = nn.Buffer(torch.from_numpy(some[:, 2:].mean(0).round()).float())
         self.shared = nn.Parameter(torch.randn(inputs, widths[1]) * (1.5 / inputs**0.5))
-        self.by_group = nn.Parameter(torch.zeros(int(self.groups.max()) + 1, inputs, widths[1]))
+        self.by_group = nn.Parameter(torch.zeros(len(self.wanted), inputs, widths[1]))
         self.by_position = nn.Parameter(torch.zeros(len(self.groups), widths[1]))
         sizes = [*pairwise(widths[1:]), (widths[-1], 2 + len(models.RAW_BITS[kind]))]
         self.weights = nn.ParameterList(torch.randn(size) / size[0] ** 0.5 for size in sizes)
@@ -78,22 +80,9 @@ class Net(nn.Module):
             found.append(_activate(torch.addmm(self.biases[index], found[-1], self.layer(index))))
         return found
 
-    def prune(self, index: int, spreads: Tensor, means: Tensor, progress: float) -> None:
-        """Keep each unit's weightiest pairs of inputs: all at `progress` 0, its fan-in at 1."""
-        skipped = 0 if index else CONSTANTS  # which cost no time
-        before = self.layer(index).detach()
-        worth = (
-            (before.square() * spreads[..., None])[..., skipped:, :].unflatten(-2, (-1, 2)).sum(-2)
-        )
-        goal = min(self.fan_ins[index], worth.shape[-2])
-        count = round(goal + (worth.shape[-2] - goal) * (1 - progress) ** 2.5)
-        kept = torch.zeros_like(worth).scatter_(-2, worth.topk(count, -2).indices, 1)
-        self.masks[index].data[..., skipped:, :] = kept.repeat_interleave(2, -2)
-        lost = (means[..., None] * (before - self.layer(index).detach())).sum(-2)
-        if index:
-            self.biases[index].data += lost
-        else:
-            self.by_position.data += lost[self.groups] / ACTIVATION
+    def wanted_rows(self, values: Tensor) -> Tensor:
+        """Of an array by group, input and unit, the rows of each group's wanted inputs."""
+        return values[:, CONSTANTS:][self.wanted].unflatten(0, (len(self.wanted), -1))
 
     def bits(self, rows: Rows, hidden: Tensor) -> tuple[Tensor, Tensor]:
         """What the tokens and the signs cost."""
@@ -128,6 +117,7 @@ class Net(nn.Module):
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The integers of a model file, but for those of adaptation."""
         first = _integers(self.layer(0), WEIGHT).detach()
+        wanted_then_constants = torch.cat([self.wanted_rows(first), first[:, :CONSTANTS]], 1)
         centring = (self.mean @ first)[self.groups]
         one, half = ACTIVATION * WEIGHT, WEIGHT // 2  # the engine's shift rounds down
         later = [_integers(self.layer(i).T, WEIGHT).flatten() for i in range(1, len(self.fan_ins))]
@@ -135,7 +125,8 @@ class Net(nn.Module):
         return {
             "widths": np.array(self.widths, np.int16),
             "groups": position_groups(self.kind),
-            "first_weights": _array(first.roll(-CONSTANTS, 1).transpose(1, 2), np.int8),
+            "wanted": self.wanted.numpy().astype(np.uint8),
+            "first_weights": _array(wanted_then_constants.transpose(1, 2), np.int8),
             "position_biases": _array((self.by_position + self.biases[0]) * one + half - centring),
             "weights": _array(torch.cat([torch.zeros(0), *later]), np.int8),
             "biases": _array(torch.cat([torch.zeros(0), *biases])),

@@ -1,12 +1,12 @@
 """How large each shipped model's networks are, how long they train, and how they adapt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scripts.training.engine.net import Layer
 from scripts.training.engine.samples import KEYS, Key
 
-Shape = tuple[list[Layer], int]
-"""A network's hidden layers, and its steps of training."""
+Shape = tuple[int, list[Layer], int]
+"""How many inputs a network chooses, its hidden layers, and its steps of training."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Adaptation:
 
 @dataclass(frozen=True)
 class Plan:
-    detail: int
+    extrapolations: int
     networks: dict[Key, Shape]
     adaptation: dict[str, Adaptation]
     start: str | None = None
@@ -47,33 +47,34 @@ def _networks(dc: Shape, counts: Shape, first_ac: Shape, later_ac: Shape) -> dic
 
 PLANS = {
     "fast": Plan(
-        0,
+        1,
         _networks(
-            ([(24, 8), (16, 8)], 2000),
-            ([(16, 10)], 1000),
-            ([(24, 6), (16, 8)], 6000),
-            ([(24, 7), (16, 8)], 3000),
+            (20, [(24, 6), (16, 8)], 2000),
+            (16, [(16, 6)], 1000),
+            (24, [(24, 6), (16, 7)], 6000),
+            (20, [(24, 5), (16, 7)], 3000),
         ),
         _adaptation(128, 512),
     ),
     "default": Plan(
-        1,
+        2,
         _networks(
-            ([(64, 12), (32, 20)], 4000),
-            ([(48, 10), (24, 16)], 2000),
-            ([(96, 13), (32, 22)], 25000),
-            ([(80, 13), (32, 20)], 9000),
+            (38, [(64, 10), (24, 20)], 4000),
+            (32, [(40, 8), (24, 12)], 2000),
+            (88, [(88, 12), (32, 20)], 22000),
+            (72, [(72, 10), (24, 20)], 8000),
         ),
         _adaptation(64, 96),
     ),
     "best": Plan(
-        2,
+        3,
         _networks(
-            ([(128, 20), (64, 32), (48, 24)], 4000),
-            ([(96, 16), (48, 32)], 2000),
-            ([(192, 28), (96, 40), (48, 40)], 22000),
-            ([(128, 28), (64, 32), (48, 24)], 7000),
+            (38, [(96, 14), (64, 24), (48, 20)], 4000),
+            (42, [(96, 16), (48, 32)], 2000),
+            (150, [(176, 24), (80, 32), (64, 24)], 28000),
+            (128, [(128, 24), (64, 32), (48, 24)], 7000),
         ),
-        _adaptation(32, 32),
+        _adaptation(64, 32),
     ),
 }
+PLANS["tuned"] = replace(PLANS["default"], start="default")

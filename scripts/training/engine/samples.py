@@ -18,20 +18,18 @@ Key = tuple[str, bool]
 KEYS = [(kind, referenced) for kind in models.PASSES for referenced in (False, True)]
 Rows = NDArray[np.uint8]
 
-# How many inputs each level of detail has, for a first component and for a later one.
-INPUTS = {
-    "dc": ((16, 38, 38), (40, 62, 62)),
-    "counts": ((20, 42, 42), (32, 54, 54)),
-    "ac": ((24, 66, 172), (30, 86, 216)),
-}
+# How many inputs there are to choose from, for a first component and for a later one.
+INPUTS = {"dc": (38, 62), "counts": (42, 54), "ac": (190, 234)}
+EXTRAPOLATIONS, INPUTS_PER_EXTRAPOLATION = 3, 6  # the last of an AC coefficient's inputs
 SPACINGS = {"dc": (2, 3), "counts": (3, 3), "ac": (7, 4)}  # one symbol in so many is kept
 
 
 def blank_arrays(key: Key) -> dict[str, NDArray[Any]]:
-    """A network of the greatest detail, with nothing in it."""
-    inputs, outputs = INPUTS[key[0]][key[1]][-1], 2 + len(models.RAW_BITS[key[0]])
+    """A network that wants every input, with nothing in it."""
+    inputs, outputs = INPUTS[key[0]][key[1]], 2 + len(models.RAW_BITS[key[0]])
     return {
         "widths": np.array([inputs, 8]),
+        "wanted": np.ones((1, inputs), np.uint8),
         "groups": np.zeros(64, np.uint8),
         "first_weights": np.zeros((1, 8, inputs + context.CONSTANTS), np.int8),
         "position_biases": np.zeros((64, 8), np.int16),
@@ -40,7 +38,7 @@ def blank_arrays(key: Key) -> dict[str, NDArray[Any]]:
         "readout": np.zeros((outputs, 8), np.int8),
         "readout_biases": np.zeros(outputs, np.int16),
         "preconditioner": np.zeros((8, 8), np.int16),
-        "settings": np.array([2] + [1] * (len(models.SETTINGS) - 1)),
+        "settings": np.array([EXTRAPOLATIONS] + [1] * (len(models.SETTINGS) - 1)),
     }
 
 
@@ -53,7 +51,7 @@ class _Collector(Passes):
         own, key = self.channels[index], (kind, index > 0)
         symbols = own.blocks.size // (1 if kind == "ac" else 64)
         spacing = SPACINGS[kind][key[1]] * (1 + own.blocks.size // 1_500_000)
-        rows = np.empty((symbols // spacing + 1, INPUTS[kind][key[1]][-1] + 4), np.uint8)
+        rows = np.empty((symbols // spacing + 1, INPUTS[kind][key[1]] + 4), np.uint8)
         count: int = super().run(kind, index, fields | {"samples": rows, "sample_spacing": spacing})
         rows = rows[:count]
         positions = rows[:, -4].astype(np.int16)
@@ -89,20 +87,22 @@ def collect(pictures: Iterable[Coefficients], folder: Path) -> None:
                 for start, part in zip(starts, np.split(rows, starts[1:]), strict=False):
                     files[key, int(positions[start])].write(part.data)
     for key, position in places:
-        rows = np.fromfile(_path(folder, key, position), np.uint8).reshape(-1, _width(key))
+        rows = np.fromfile(_path(folder, key, position), np.uint8).reshape(-1, width(key))
         order = np.random.default_rng(0).permutation(len(rows))
         rows.take(order, axis=0).tofile(_path(folder, key, position))
 
 
-def _width(key: Key) -> int:
-    return 2 + context.CONSTANTS + INPUTS[key[0]][key[1]][-1]
+def width(key: Key, extrapolations: int = EXTRAPOLATIONS) -> int:
+    """The columns of a sample that a network with so many extrapolations to the edge may use."""
+    lacking = (EXTRAPOLATIONS - extrapolations) * INPUTS_PER_EXTRAPOLATION * (key[0] == "ac")
+    return 2 + context.CONSTANTS + INPUTS[key[0]][key[1]] - lacking
 
 
 def read(folder: Path, key: Key) -> dict[int, Rows]:
     """The samples of each position that has any."""
     paths = {position: _path(folder, key, position) for position in _positions(key)}
     return {
-        position: np.asarray(np.memmap(path, np.uint8, "r")).reshape(-1, _width(key))
+        position: np.asarray(np.memmap(path, np.uint8, "r")).reshape(-1, width(key))
         for position, path in paths.items()
         if path.stat().st_size
     }

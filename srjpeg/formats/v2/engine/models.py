@@ -45,7 +45,7 @@ MAGNITUDE_BITS = (0,) * 18 + (
 RAW_BITS = {"dc": MAGNITUDE_BITS, "counts": (0,) * 66, "ac": MAGNITUDE_BITS}
 
 SETTINGS = (
-    "detail",
+    "extrapolations",
     "batch",
     "period",
     "prior",
@@ -75,10 +75,12 @@ class Network:
         ]
         self._position_biases = arrays["position_biases"]
         settings = dict(zip(SETTINGS, arrays["settings"].tolist(), strict=True))
-        self.detail: int = settings["detail"]
+        self.extrapolations: int = settings["extrapolations"]
         self.fields: dict[str, object] = settings | {
             "layers": len(widths) - 1,
             "widths": widths,
+            "wanted": arrays["wanted"],
+            "candidates": arrays["wanted"].shape[1],
             "groups": self._groups,
             "fan_ins": np.array([layer.shape[-1] for layer in terms], np.int32),
             "first_terms": terms[0],

@@ -87,15 +87,18 @@ class Passes:
         own = self.channels[index]
         (dx, dy), level = context.differences(dc), context.level(dc, own.steps[0])
         counts = self._code_counts(index, dx, dy, level, references)
-        count_logs, detail = context.log(counts), self.networks("ac", index > 0).detail
+        count_logs = context.log(counts)
         grid = SplitRows(*own.shape)
         logs = np.zeros((64, grid.cells), np.int8)
         planes = {
             "remaining": grid.plane(counts),
             "remaining_log": grid.plane(count_logs),
+            "count": grid.plane(count_logs),
+            "level": grid.plane(level),
+            "total": grid.zeros(),
             "recent": grid.zeros(),
             "trends": np.zeros((2, 2 * grid.pitch + MAX_LANES), np.int16),
-            "edges": grid.zeros(16 * (detail + 1)),
+            "edges": grid.zeros(16 * self.networks("ac", index > 0).extrapolations),
             "dx": grid.plane(dx),
             "dy": grid.plane(dy),
         }
@@ -103,12 +106,6 @@ class Passes:
         weight = np.int16((45 * int(own.steps[0]) + 8) >> 4)
         by_axis = planes["edges"].reshape(-1, 2, 8, grid.cells)[:2, :, 0]
         by_axis[:, 0], by_axis[:, 1] = planes["dx"] * weight, planes["dy"] * weight
-        if detail:
-            planes |= {
-                "count": planes["remaining_log"].copy(),
-                "total": grid.zeros(),
-                "level": grid.plane(level),
-            }
         if references:
             planes |= {
                 "activity": grid.plane(*(theirs.activity for theirs in references)),

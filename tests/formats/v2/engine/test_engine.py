@@ -1,4 +1,5 @@
 import io
+import re
 import shutil
 import subprocess
 from functools import cache, partial
@@ -189,3 +190,11 @@ def test_a_stream_of_the_wrong_length_is_damaged(change):
 def test_an_unknown_model_asks_for_an_upgrade():
     with pytest.raises(UnsupportedError, match="upgrade"):
         encode(*TILES["420"](), 15)
+
+
+def test_the_page_lists_the_plain_version_s_inputs():
+    page = (HERE.parents[3] / "docs" / "engine.md").read_text("utf-8")
+    source = "".join(path.read_text("utf-8") for path in KERNEL.parent.glob("plain/*_inputs.py"))
+    listed = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    assert all(paragraph in source for paragraph in filter(None, listed.split("\n\n")))
+    assert all(name in listed for name in re.findall(r"def \w+_inputs", source))

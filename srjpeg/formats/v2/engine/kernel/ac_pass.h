@@ -8,53 +8,75 @@ static const int16_t EDGE_WEIGHTS[EXTRAPOLATIONS][8] = {
     {0, 10, 35, 66, 91, 98, 84, 48},
 };
 
-/* Enters a vector of coefficients, zero in the lanes that are not active, into the planes. */
-LANE_FUNCTION void remember(const Place *p, ptrdiff_t cell, V value, V active) {
-    const Job *job = p->job;
+#if defined(__GNUC__)
+#define PREFETCH __builtin_prefetch
+#else
+#define PREFETCH (void)
+#endif
+
+/* Enters a run's coefficients into the planes. `values` start at cell `first`, and are zero in the
+ * lanes that are not active. */
+static void remember(const Place *restrict p, const Vectors *restrict all, const int16_t *values,
+                     ptrdiff_t first) {
+    const Job *job = &p->job;
     const ptrdiff_t position = 8 * p->v + p->u;
-    const V size = least(log_of(value), splat(127)), log = times_sign(size, value);
-    const V remaining = add(AT(remaining, 0), is_not_zero(value)), recent = AT(recent, 0);
-    const V deviation = sub(size, shift(recent, 3));
-    int8_t *logs = job->logs + position * job->cells + cell;
-    store8(logs, add(load8(logs), log));
-    store(job->remaining + cell, remaining);
-    store(job->remaining_log + cell, log_of(remaining));
-    store(job->recent + cell, masked(add(recent, masked(active, deviation)), greater(remaining, splat(0))));
-    const V amount = times(value, splat(8 * job->steps[position]));
-    for (int e = 0; e <= job->detail; e++)
+    V amounts[RUN / LANES];
+    for (int k = 0; k < all->count; k++) {
+        const ptrdiff_t cell = all->cells[k];
+        const V value = load(values + (cell - first)), active = all->active[k];
+        const V size = least(log_of(value), splat(127)), log = times_sign(size, value);
+        const V remaining = add(AT(remaining, 0), is_not_zero(value)), recent = AT(recent, 0);
+        const V deviation = sub(size, shift(recent, 3)), target = times(deviation, splat(16));
+        int8_t *logs = job->logs + position * job->cells + cell;
+        store8(logs, add(load8(logs), log));
+        store(job->remaining + cell, remaining);
+        store(job->remaining_log + cell, log_of(remaining));
+        store(job->recent + cell,
+              masked(add(recent, masked(active, deviation)), greater(remaining, splat(0))));
+        add_to(job->total + cell, size);
+        add_to(trend_at(p, 0, cell), masked(active, shift(sub(target, TREND(0, 0)), 2)));
+        add_to(trend_at(p, 1, cell), masked(active, shift(sub(target, TREND(1, 0)), 4)));
+        for (int g = 0; g < 2 * job->referenced; g++)
+            store(job->agreement + (ptrdiff_t)g * job->cells + cell,
+                  clip(add(AGREEMENT(g, 0), vote(log, THEIRS(0, 0, 0))), 511));
+        amounts[k] = times(value, splat(8 * job->steps[position]));
+    }
+    for (int e = 0; e < job->extrapolations; e++)
         for (int axis = 0; axis < 2; axis++) {
             const int across = axis ? p->v : p->u, weight = 256 * EDGE_WEIGHTS[e][across];
-            int16_t *near = edge_plane(job, axis, axis ? p->u : p->v, e) + cell;
-            add_to(near, times_q15(amount, splat(weight)));
-            add_to(near + (axis ? p->down : p->east), times_q15(amount, splat(weight * far_sign(across, e))));
+            const V near_weight = splat(weight), far_weight = splat(weight * far_sign(across, e));
+            int16_t *own = edge_plane(job, axis, axis ? p->u : p->v, e);
+            int16_t *next = own + (axis ? p->down : p->east);
+            for (int k = 0; k < all->count; k++) {
+                add_to(own + all->cells[k], times_q15(amounts[k], near_weight));
+                add_to(next + all->cells[k], times_q15(amounts[k], far_weight));
+            }
         }
-    for (int g = 0; g < 2 * job->referenced; g++)
-        store(job->agreement + (ptrdiff_t)g * job->cells + cell, clip(add(AGREEMENT(g, 0), vote(log, THEIRS(0, 0, 0))), 511));
-    if (!job->detail) return;
-    add_to(job->total + cell, size);
-    const V target = times(deviation, splat(16));
-    add_to(trend_at(p, 0, cell), masked(active, shift(sub(target, TREND(0, 0)), 2)));
-    add_to(trend_at(p, 1, cell), masked(active, shift(sub(target, TREND(1, 0)), 4)));
 }
 
 /* `first` is the index in job->blocks of the run's first coefficient. */
-static void code_ac_run(Run *run, const Place *p, ptrdiff_t cell, ptrdiff_t first, int length) {
-    const Job *job = run->job;
-    V inputs[MAX_INPUTS], active[RUN / LANES];
+static void code_ac_run(Run *run, const Place *restrict p, ptrdiff_t cell, ptrdiff_t first, int length) {
+    const Job *job = &p->job;
+    Vectors all;
     int16_t values[RUN];
-    uint32_t busy = 0;
-    run->count = 0;
+    int count = all.count = all.inputs = 0;
     for (int i = 0; i < length; i += LANES) {
-        active[i / LANES] = masked(greater(AT(remaining, i), splat(0)), first_lanes(length - i));
-        const uint32_t bits = bits_of(active[i / LANES]);
+        const V active = masked(greater(AT(remaining, i), splat(0)), first_lanes(length - i));
+        const uint32_t bits = bits_of(active);
         if (!bits) continue;
-        busy |= 1u << i / LANES;
+        const int k = all.count++;
+        all.active[k] = active, all.kept[k] = keep(bits), all.cells[k] = cell + i;
         store(values + i, splat(0));
-        append(run, inputs, ac_inputs(p, cell + i, inputs), i, bits);
+        store_kept(run->lanes + count, add(load(LANE_NUMBERS), splat(i)), &all.kept[k]);
+        count += all.kept[k].count;
     }
-    if (!busy) return;
-    const int count = run->count;
+    if (!count) return;
     int16_t *coefficients = job->blocks + first; /* the run has every other block */
+    for (int i = 0; i < count; i++) PREFETCH(coefficients + 128 * run->lanes[i]);
+    run->count = count, all.pairs = run->inputs;
+    ac_inputs(p, &all, job->wanted + job->groups[run->position] * job->candidates);
+    for (int k = 0, at = 0; k < all.count; at += all.kept[k++].count)
+        store_kept(run->predicted + at, all.predicted[k], &all.kept[k]);
     if (!job->decoding)
         for (int i = 0; i < count; i++) run->symbols[i] = coefficients[128 * run->lanes[i]];
     code_run(run, true);
@@ -63,8 +85,7 @@ static void code_ac_run(Run *run, const Place *p, ptrdiff_t cell, ptrdiff_t firs
         for (int i = 0; i < count; i++) coefficients[128 * run->lanes[i]] = run->symbols[i];
     for (int i = 0; job->sign_logits && i < count; i++)
         if (run->symbols[i]) job->sign_logits[first + 128 * run->lanes[i]] = run->sign_logits[i];
-    for (int i = 0; i < length; i += LANES)
-        if (busy >> i / LANES & 1) remember(p, cell + i, load(values + i), active[i / LANES]);
+    remember(p, &all, values, cell);
 }
 
 static void code_position(Run *run, Place *p) {
@@ -92,7 +113,7 @@ static void code_position(Run *run, Place *p) {
 static ptrdiff_t code_ac(const Job *job) {
     Run *run = start_run(job);
     if (!run) return -1;
-    Place p = {.job = job, .positions_left = 63, .up = -2 * job->pitch, .down = 2 * job->pitch};
+    Place p = {.job = *job, .positions_left = 63, .up = -2 * job->pitch, .down = 2 * job->pitch};
     for (int diagonal = 1; diagonal < 15; diagonal++)
         for (p.v = 0; p.v < 8; p.v++) {
             p.u = diagonal - p.v;

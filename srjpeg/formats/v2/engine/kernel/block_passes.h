@@ -61,7 +61,6 @@ static V dc_inputs(const Job *job, ptrdiff_t cell, const Around *a, V *inputs) {
         SIGNED_INPUT(vote(shift(signed_log(sub(AT(their_dy, 0, 0), AT(their_dx, -1, 1))), 1), agreement));
         INPUT(half_log(add(SIZE(their_dx, 0, 1), SIZE(their_dy, 1, 0))));
     }
-    if (job->detail < 1) return predicted;
     DIFFERENCE_INPUT(add(a->west, AT(dx, -1, 1))), DIFFERENCE_INPUT(add(a->north_east, AT(dx, -1, 1)));
     DIFFERENCE_INPUT(AT(dy, -1, 1)), DIFFERENCE_INPUT(AT(dy, -1, -1)), DIFFERENCE_INPUT(AT(dy, 0, -2));
     DIFFERENCE_INPUT(AT(dx, 0, -1)), DIFFERENCE_INPUT(AT(dx, -1, 0)), DIFFERENCE_INPUT(AT(dx, -1, 1));
@@ -106,7 +105,6 @@ static void count_inputs(const Job *job, ptrdiff_t cell, V *inputs) {
         INPUT(mean2(AT(activity, -1, -1), AT(activity, -1, 1))), INPUT(mean2(AT(activity, 0, 1), AT(activity, 1, 0)));
         INPUT(slopes(job, cell, job->their_dx + theirs, job->their_dy + theirs, 0, 0));
     }
-    if (job->detail < 1) return;
     INPUT(log_of(AT(count, 0, -2))), INPUT(log_of(AT(count, -2, 0))), INPUT(log_of(AT(count, -2, -1)));
     INPUT(log_of(AT(count, -2, 1))), INPUT(log_of(mean2(AT(count, -2, -2), AT(count, -2, 2))));
     INPUT(log_of(sub(splat(63), AT(count, 0, -1)))), INPUT(log_of(sub(splat(63), AT(count, -1, 0))));
@@ -121,13 +119,23 @@ static void count_inputs(const Job *job, ptrdiff_t cell, V *inputs) {
     INPUT(add(masked(AT(job->inside, 1, 0), splat(32)), masked(AT(job->inside, 0, 1), splat(16))));
 }
 
+/* Hands the wanted inputs of the vector that starts at `at` to the network. */
+static void append(Run *run, V *inputs, V predicted, int at, int length) {
+    for (int i = 0, used = 0; i < run->job->candidates; i++)
+        if (run->job->wanted[i]) inputs[used++] = inputs[i];
+    for (int p = 0; p < run->job->widths[0] / 2; p++)
+        store(run->inputs[p] + at, pair(inputs[2 * p], inputs[2 * p + 1]));
+    store(run->predicted + at, predicted);
+    run->count = length;
+}
+
 static void code_dc_run(Run *run, ptrdiff_t cell, int length) {
     const Job *job = run->job;
     V inputs[MAX_INPUTS];
     int16_t centres[PITCH];
     for (int i = 0; i < length; i += LANES) {
         const Around a = around(job, cell + i, job->value, job->dx, job->dy);
-        append(run, inputs, dc_inputs(job, cell + i, &a, inputs), i, bits_of(first_lanes(length - i)));
+        append(run, inputs, dc_inputs(job, cell + i, &a, inputs), i, length);
         store(centres + i, a.centre);
         store(run->symbols + i, sub(load(job->value + cell + i), a.centre));
     }
@@ -146,7 +154,7 @@ static void code_count_run(Run *run, ptrdiff_t cell, int length) {
     V inputs[MAX_INPUTS];
     for (int i = 0; i < length; i += LANES) {
         count_inputs(run->job, cell + i, inputs);
-        append(run, inputs, splat(1), i, bits_of(first_lanes(length - i)));
+        append(run, inputs, splat(1), i, length);
         store(run->symbols + i, load(counts + i));
     }
     code_run(run, false);
@@ -160,7 +168,6 @@ static ptrdiff_t code_wavefronts(const Job *job, void code(Run *, ptrdiff_t, int
         const int top = front < job->columns ? 0 : (front - job->columns) / 2 + 1;
         const int bottom = front / 2 < job->rows ? front / 2 + 1 : job->rows;
         for (int y = top; y < bottom; y += RUN) {
-            run->count = 0;
             code(run, job->origin + (ptrdiff_t)front * job->pitch + y, bottom - y < RUN ? bottom - y : RUN);
         }
     }
@@ -172,3 +179,6 @@ static ptrdiff_t code_counts(const Job *job) { return code_wavefronts(job, code_
 
 #undef AT
 #undef SIZE
+#undef INPUT
+#undef SIGNED_INPUT
+#undef DIFFERENCE_INPUT

@@ -32,7 +32,7 @@ typedef struct {
 #define JOB_NUMBERS(X)                                                                        \
     X(kernel) X(decoding) X(stream_bytes)                                                     \
     X(rows) X(columns) X(cells) X(origin) X(pitch) /* the grid */                             \
-    X(detail) X(referenced) X(layers) X(rounds)    /* the network's shape */                  \
+    X(candidates) X(extrapolations) X(referenced) X(layers) X(rounds) /* the network */       \
     X(batch) X(period) X(prior) X(memory) X(bias_prior) X(bias_memory) X(bias_carry)          \
     X(down) X(across) /* source blocks per block, for resample */                             \
     X(sample_spacing) /* for training */
@@ -42,7 +42,7 @@ typedef struct {
     /* the network */                                                                         \
     X(int32_t, widths) X(int32_t, fan_ins) X(int32_t, groups) X(Term, first_terms)            \
     X(int16_t, first_biases) X(Term, terms) X(int16_t, biases) X(int8_t, readout)             \
-    X(int16_t, readout_biases)                                                                \
+    X(int16_t, readout_biases) X(uint8_t, wanted)                                             \
     X(int16_t, preconditioner) X(int32_t, bases) X(int32_t, raw_bits)                         \
     /* context planes of `cells` each */                                                      \
     X(int16_t, inside) X(int16_t, value) X(int16_t, dx) X(int16_t, dy) X(int16_t, error)      \

@@ -1,9 +1,13 @@
 /* The operations on vectors of 16-bit lanes that the engine is written in, in plain C. Each other
  * lanes_*.h gives the same results, for a number of lanes of its own. Arithmetic wraps around. */
-#define LANES 16
+#define LANES 8
 
 typedef struct {
+#if defined(__GNUC__)
+    int16_t lane __attribute__((vector_size(2 * LANES))); /* an array that stays in a register */
+#else
     int16_t lane[LANES];
+#endif
 } V;
 
 /* These are loops, and inlining all of them everywhere would take minutes to compile. */
@@ -14,7 +18,7 @@ typedef struct {
 #endif
 
 #define LANEWISE(result)                                            \
-    V out;                                                          \
+    V out = {0};                                                     \
     for (int i = 0; i < LANES; i++) out.lane[i] = (int16_t)(result); \
     return out
 #define A a.lane[i]
@@ -57,7 +61,7 @@ static inline int log_of_one(int x) {
 /* 16 log2(1 + |a|), linear between powers of two. */
 LANE_FUNCTION V log_of(V a) { LANEWISE(log_of_one(A)); }
 
-static inline void store(int16_t *to, V a) { memcpy(to, a.lane, sizeof a.lane); }
+static inline void store(int16_t *to, V a) { memcpy(to, &a.lane, sizeof a.lane); }
 /* The lanes must fit in 8 bits. */
 LANE_FUNCTION void store8(int8_t *to, V a) {
     for (int i = 0; i < LANES; i++) to[i] = (int8_t)A;

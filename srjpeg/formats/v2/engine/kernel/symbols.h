@@ -37,17 +37,6 @@ static ptrdiff_t end_run(Run *run) {
     return samples;
 }
 
-/* Appends the active lanes of one vector of blocks, which starts at `lane` of the run. */
-LANE_FUNCTION void append(Run *run, const V *inputs, V predicted, int lane, uint32_t active) {
-    const Kept kept = keep(active);
-    const int at = run->count, pairs = run->job->widths[0] / 2;
-    for (int p = 0; p < pairs; p++)
-        store_kept(run->inputs[p] + at, pair(inputs[2 * p], inputs[2 * p + 1]), &kept);
-    store_kept(run->predicted + at, predicted, &kept);
-    store_kept(run->lanes + at, add(load(LANE_NUMBERS), splat(lane)), &kept);
-    run->count = at + kept.count;
-}
-
 /* One layer for a few vectors of symbols, two units at a time. */
 SRJ_INLINE void run_layer(int16_t *to, const int16_t *from, int vectors, int width, int fan_in,
                           const Term *terms, const int16_t *biases) {

@@ -28,6 +28,11 @@ LANE_FUNCTION V vote(V a, V b) {
     return times_sign(times_sign(least(absolute(a), absolute(b)), a), b);
 }
 
+LANE_FUNCTION V vote3(V a, V b, V c) {
+    V weakest = least(least(absolute(a), absolute(b)), absolute(c));
+    return times_sign(times_sign(times_sign(weakest, a), b), c);
+}
+
 SRJ_INLINE int32_t clip32(int32_t x, int32_t bound) {
     return x < -bound ? -bound : x > bound ? bound : x;
 }

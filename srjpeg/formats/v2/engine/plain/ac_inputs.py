@@ -1,4 +1,4 @@
-"""What the network sees of an AC coefficient. Each level of detail adds to the one before."""
+"""What a network may see of an AC coefficient. Each group of frequencies wants only some of it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -114,80 +114,67 @@ class Place:
 
 
 def ac_inputs(p: Place) -> tuple[list[V], V]:
-    """The inputs, and the predicted signs."""
-    predicted = sign_of(np.sum([signed_log(p.gap(side, 0)) for side in CROSS], 0))
-    levels = (basic, further, finest)[: p.job.detail + 1]
-    return [value for level in levels for value in level(p, predicted)], predicted
-
-
-def basic(p: Place, predicted: V) -> list[V]:
-    size, pattern, remaining_log = p.size, p.pattern, p.at("remaining_log")
-    inputs = [
-        *(log(p.positions_left - p.at("remaining")(0)), remaining_log(0), p.at("recent")(0) >> 3),
-        np.full_like(predicted, 32 * p.parity),
-        *(size(0, -1), size(-1, 0), size(-1, 1), size(-1, -1), size(0, -2), size(-2, 0)),
-        *(size(0, 0, N), over(SIDES, size, 0, 0), over(ABOVE, size, 0, 0)),
-        *(over(ENDS, remaining_log), over(SIDES, remaining_log)),
-        mean(over(SIDES, size, 0, -1), over(ENDS, size, -1, 0)),
-        *differences(predicted, *(p.gap(side, 0) for side in CROSS)),
-        *signed(predicted, pattern(0), mean(pattern(1), pattern(2)), mean(pattern(3), pattern(4))),
-        *signed(predicted, mean(p.own(0, -2), p.own(-2, 0))),
-    ]
+    """All the inputs, and the predicted signs."""
+    predicted = sign_of(np.sum([p.gap(side, 0) for side in CROSS], 0, np.int16))
+    inputs = [*state_inputs(p), *size_inputs(p), *sign_inputs(p, predicted)]
     for g in range(2 * p.job.referenced):
-        theirs, agreement = p.theirs(g, 0, 0), p.at("agreement", g)
-        inputs += [
-            abs(theirs),
-            *signed(predicted, vote(theirs, (agreement(0) + over(CROSS, agreement)) // 4)),
-            p.at("activity", g)(0),
-        ]
-    return inputs
+        inputs += reference_inputs(p, g, predicted)
+    return inputs + gap_inputs(p, predicted), predicted
 
 
-def further(p: Place, predicted: V) -> list[V]:
-    own, size, gap, trend = p.own, p.size, p.gap, p.trend
-    remaining_log, count, inside, dx, dy = map(
-        p.at, ("remaining_log", "count", "inside", "dx", "dy")
-    )
-    inputs = [
-        *differences(predicted, *(gap(side, 1) for side in CROSS)),
-        *differences(predicted, gap(W, 0) + gap(E, 0), gap(N, 0) + gap(S, 0)),
-        *signed(predicted, *(mean(p.pattern(k), p.pattern(k + 1)) for k in (5, 7, 9, 11))),
-        *signed(predicted, p.carried(0, -1, N), over(SIDES, p.carried, -1, 0)),
-        *signed(predicted, own(0, -2) >> 1, own(0, 0, N) >> 1, over(SIDES, own, 0, 0) >> 1),
+def twist(dx: Callable[[complex], V]) -> V:
+    return np.asarray(dx(S) + dx(S + E) - dx(N) - dx(N + E))
+
+
+def state_inputs(p: Place) -> list[V]:
+    left, count, recent, total = map(p.at, ("remaining_log", "count", "recent", "total"))
+    remaining, inside, dx, dy = p.at("remaining")(0), p.at("inside"), p.at("dx"), p.at("dy")
+    return [
+        *(log(p.positions_left - remaining), left(0), recent(0) >> 3),
+        np.full_like(remaining, 32 * p.parity),
+        *(2 * remaining, count(0), total(0) >> 4, p.at("level")(0), left(N), left(W)),
+        *(over(steps, left) for steps in (ENDS, SIDES, CROSS, ABOVE, BELOW)),
+        over((2 * W, 2 * E, 2 * N, 2 * S), left),
+        *(count(N), over(SIDES, count), over(CROSS, count)),
+        *(recent(step) >> 3 for step in (N, S, W)),
+        *(over(ABOVE, recent) >> 3, over(CROSS, recent) >> 3, over(CROSS, total) >> 4),
+        *(-16 * (2 * inside(N) + inside(W) + inside(E)), inside(S) & 32),
+        *map(half_log, (dx(0) + dx(E), dy(0) + dy(S), dx(E) - dx(0), dy(S) - dy(0), twist(dx))),
+        *((over((0, 0, W, E), p.trend, which) >> 3) + 64 for which in (0, 1)),
+    ]
+
+
+def size_inputs(p: Place) -> list[V]:
+    size, nearest = p.size, [p.size(0, -1), p.size(-1, 0), p.size(-1, 1), p.size(-1, -1)]
+    return [
+        *(mean(*nearest), *nearest, size(0, -2), size(-2, 0), size(1, -2), size(-2, 1)),
+        *(size(-1, -2), size(-2, -1), size(-2, -2), size(-2, 2), size(0, -3), size(-3, 0)),
         *(mean(size(0, -3), size(0, -4)), mean(size(-3, 0), size(-4, 0))),
-        *(mean(size(-2, 1), size(-2, 2)), size(1, -2)),
-        *(count(0), p.at("total")(0) >> 4, p.at("level")(0), size(0, 0, W), size(0, 0, 2 * N)),
+        *(mean(size(0, -5), size(0, -6)), mean(size(-5, 0), size(-6, 0))),
+        *(mean(size(1, -3), size(2, -3)), mean(size(-3, 1), size(-3, 2))),
+        *(mean(size(-2, 1), size(-2, 2)), mean(size(-3, 3), size(-4, 4))),
+        mean(size(-1, -3), size(-3, -1)),
+        *(abs(p.fixed(*place)) for place in ((0, 1), (1, 0), (1, 1), (p.v, 0), (0, p.u))),
+        *(over((N, N, W, E), size, 0, 0), size(0, 0, N), over(SIDES, size, 0, 0)),
+        *(over(ABOVE, size, 0, 0), size(0, 0, W), size(0, 0, 2 * N), size(0, 0, N + W)),
         over((N + 2 * W, N + 2 * E, 2 * N + W, 2 * N + E), size, 0, 0),
+        mean(over(SIDES, size, 0, -1), over(ENDS, size, -1, 0)),
         *(size(-1, 0, N), size(-1, 0, S), over(SIDES, size, -1, 0)),
-        *(size(0, -1, W), size(0, -1, E), over(ENDS, size, 0, -1), over(CROSS, size, -1, 1)),
-        *(remaining_log(N), remaining_log(W), over(ABOVE, remaining_log)),
-        *(over(CROSS, count), over(CROSS, p.at("recent")) >> 3),
-        -16 * (2 * inside(N) + inside(W) + inside(E)),
-        *(half_log(dx(0) + dx(E)), half_log(dy(0) + dy(S))),
-        *((over((0, 0, W, E), trend, which) >> 3) + 64 for which in (0, 1)),
+        *(size(0, -1, W), size(0, -1, E), over(ENDS, size, 0, -1)),
+        *(size(0, -1, N), size(-1, 1, N), over(SIDES, size, -1, 1)),
+        *(over(CROSS, size, -1, 1), over(CROSS, size, -1, -1)),
+        *(over(steps, size, *back) for back in ((0, -2), (-2, 0)) for steps in (SIDES, ENDS)),
+        *(mean(over(ABOVE, size, *b), over(BELOW, size, *b)) for b in ((0, -1), (-1, 0), (-1, 1))),
+        *(over(SIDES, size, 0, -p.u), over(ENDS, size, -p.v, 0)),
     ]
-    for g in range(2 * p.job.referenced):
-        theirs, their, agreement = p.theirs(g, 0, 0), partial(p.their_size, g), p.at("agreement", g)
-        corners = mean(over(ABOVE, agreement), over(BELOW, agreement))
-        inputs += [
-            *signed(predicted, theirs >> 1, vote(theirs, agreement(0) >> 1)),
-            *signed(predicted, vote(theirs, corners >> 1)),
-            abs(agreement(0) + over(CROSS, agreement)) // 4,
-            *(mean(their(0, -1), their(-1, 0)), mean(their(0, 1), their(1, 0))),
-            over(CROSS, their, 0, 0),
-        ]
-    return inputs
 
 
-def finest(p: Place, predicted: V) -> list[V]:
-    v, u, own, size, fixed = p.v, p.u, p.own, p.size, p.fixed
-    remaining_log, count, recent, dx, dy = map(
-        p.at, ("remaining_log", "count", "recent", "dx", "dy")
-    )
-    twist = dx(S) + dx(S + E) - dx(N) - dx(N + E)
-    gaps = (2, 0, 0), (0, 0, 1), (0, -1, 0), (0, 1, 0)
+def sign_inputs(p: Place, predicted: V) -> list[V]:
+    v, u, own, fixed, patterns = p.v, p.u, p.own, p.fixed, list(map(p.pattern, range(22)))
     votes = [
-        *map(p.pattern, (1, 3, 5, 7, 9, 11, *range(13, 22))),
+        *(mean(*patterns[k : k + 2]) for k in range(1, 13, 2)),
+        *patterns,
+        *(p.carried(0, -1, N), over(SIDES, p.carried, -1, 0)),
         *(p.carried(-1, 1, N), over(SIDES, p.carried, -1, 1)),
         vote(fixed(0, u * (v > 0)), fixed(0, u - 1), own(0, -1)),
         vote(fixed(v * (u > 0), 0), fixed(v - 1, 0), own(-1, 0)),
@@ -195,43 +182,43 @@ def finest(p: Place, predicted: V) -> list[V]:
         *(vote(fixed(1, 0), fixed(1, 1), own(0, -1)), vote(fixed(0, 1), fixed(1, 1), own(-1, 0))),
         *(vote(fixed(0, 1), fixed(0, 2), own(0, -1)), vote(fixed(1, 0), fixed(2, 0), own(-1, 0))),
         mean(*(vote(own(0, 0, N), own(0, 0, side), own(0, 0, N + side)) for side in SIDES)),
+        mean(own(0, -2), own(-2, 0)),
     ]
     values = [
-        *(own(0, -1), own(-1, 0), own(-1, -1), own(-1, 1), own(-2, -2), own(0, -4), own(-4, 0)),
-        *(own(0, 0, step) for step in (W, 2 * N, *ABOVE)),
+        *(own(0, -2), own(-2, 0), own(0, -1), own(-1, 0), own(-1, -1), own(-1, 1)),
+        *(own(-2, -2), own(0, -4), own(-4, 0), over(SIDES, own, 0, 0)),
+        *(own(0, 0, step) for step in (N, W, 2 * N, *ABOVE)),
         *(own(0, -1, W), own(0, -1, E), own(-1, 0, N), own(-1, 0, S)),
-        *(over(SIDES, own, 0, -2), over(ENDS, own, -2, 0)),
+        *(over(SIDES, own, 0, -2), over(ENDS, own, -2, 0), signed_log(twist(p.at("dx")))),
     ]
-    inputs = [
-        *differences(predicted, *(p.gap(side, *which) for side in CROSS for which in gaps)),
-        *signed(predicted, *votes, *(value >> 1 for value in values)),
-        *differences(predicted, twist),
-        *map(half_log, (twist, dx(E) - dx(0), dy(S) - dy(0))),
-        *(size(-2, 1), size(-1, -2), size(-2, -1), size(-2, -2), size(-2, 2)),
-        *(size(0, -3), size(-3, 0)),
-        *(mean(size(1, -3), size(2, -3)), mean(size(-3, 1), size(-3, 2))),
-        *(mean(size(-3, 3), size(-4, 4)), mean(size(-1, -3), size(-3, -1))),
-        *(mean(size(0, -5), size(0, -6)), mean(size(-5, 0), size(-6, 0))),
-        *map(abs, (fixed(0, 1), fixed(1, 0), fixed(1, 1), fixed(v, 0), fixed(0, u))),
-        *(over(SIDES, size, 0, -u), over(ENDS, size, -v, 0)),
-        *(size(0, 0, N + W), size(0, -1, N), size(-1, 1, N), over(SIDES, size, -1, 1)),
-        *(over(steps, size, *back) for back in ((0, -2), (-2, 0)) for steps in (SIDES, ENDS)),
-        over(CROSS, size, -1, -1),
-        *(mean(over(ABOVE, size, *b), over(BELOW, size, *b)) for b in ((0, -1), (-1, 0), (-1, 1))),
-        *(over(BELOW, remaining_log), over((2 * W, 2 * E, 2 * N, 2 * S), remaining_log)),
-        *(value >> 3 for value in (recent(N), recent(S), recent(W), over(ABOVE, recent))),
-        *(over(CROSS, p.at("total")) >> 4, count(N), over(SIDES, count)),
-        *(p.at("inside")(S) & 32, 2 * p.at("remaining")(0)),
+    return signed(predicted, *votes, *(value // 2 for value in values))
+
+
+def reference_inputs(p: Place, g: int, predicted: V) -> list[V]:
+    theirs, size, agreement = partial(p.theirs, g), partial(p.their_size, g), p.at("agreement", g)
+    here, around = theirs(0, 0), agreement(0) + over(CROSS, agreement)
+    corners = mean(over(ABOVE, agreement), over(BELOW, agreement))
+    places = (0, -1, 0), (-1, 0, 0), (0, 0, N), (0, 0, W), (0, 0, E)
+    *alike, west, east = (vote(p.own(*place), theirs(*place)) for place in places)
+    trusts = agreement(0) // 2, corners // 2, *alike, west + east
+    return [
+        *(size(0, 0), p.at("activity", g)(0), mean(size(0, -1), size(-1, 0))),
+        *(mean(size(0, 1), size(1, 0)), mean(size(1, -1), size(1, 1))),
+        *(size(0, -1), size(0, 1), size(-1, 1), over(CROSS, size, 0, 0), size(0, 0, N)),
+        *(p.at("their_level", g)(0), agreement(0) // 4 + 64, abs(around) // 4),
+        *signed(predicted, vote(here, around // 4), here // 2, *(vote(here, t) for t in trusts)),
+        *signed(predicted, vote(mean(theirs(0, -2), theirs(-2, 0)), agreement(0) // 2)),
     ]
-    for g in range(2 * p.job.referenced):
-        theirs, their = partial(p.theirs, g), partial(p.their_size, g)
-        agreement = p.at("agreement", g)(0)
-        places = (0, -1, 0), (-1, 0, 0), (0, 0, N), (0, 0, W), (0, 0, E)
-        *alike, west, east = (vote(own(*place), theirs(*place)) for place in places)
-        inputs += [
-            *signed(predicted, *(vote(theirs(0, 0), value) for value in (*alike, west + east))),
-            *signed(predicted, vote(mean(theirs(0, -2), theirs(-2, 0)), agreement >> 1)),
-            *(their(0, -1), their(0, 1), their(-1, 1), mean(their(1, -1), their(1, 1))),
-            *(their(0, 0, N), (agreement >> 2) + 64, p.at("their_level", g)(0)),
-        ]
-    return inputs
+
+
+def gap_inputs(p: Place, predicted: V) -> list[V]:
+    nearby = [p.gap(side, 0, *which) for side in CROSS for which in ((0, 1), (-1, 0), (1, 0))]
+    gaps = []
+    for extrapolation in range(p.job.extrapolations):
+        west, east, north, south = (p.gap(side, extrapolation) for side in CROSS)
+        gaps += [west + east, north + south, west, east, north, south]
+    return [
+        *differences(predicted, *nearby),
+        *map(half_log, (*gaps[:2], gaps[0] + gaps[1])),
+        *differences(predicted, gaps[0] + gaps[1], *gaps),
+    ]

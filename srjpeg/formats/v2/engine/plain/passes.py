@@ -29,7 +29,7 @@ def code_dc(**fields: Any) -> None:
         inside, value = at("inside"), at("value")
         a = around(inside, value, at("dx"), at("dy"))
         inputs, predicted = dc_inputs(at, a, 2 * job.referenced)
-        errors = coder.code(np.array(inputs[: job.widths[0]]), value(0) - a.centre, predicted)
+        errors = coder.code(np.array(inputs), value(0) - a.centre, predicted)
         job.error[0, cells], job.value[0, cells] = errors, a.centre + errors
         job.dx[0, cells] = (value(0) - value(W)) & inside(W)
         job.dy[0, cells] = (value(0) - value(N)) & inside(N)
@@ -40,7 +40,7 @@ def code_counts(**fields: Any) -> None:
     job = SimpleNamespace(**fields)
     coder = SymbolCoder(job)
     for cells in _wavefronts(job):
-        inputs = count_inputs(partial(_at, job, cells), 2 * job.referenced)[: job.widths[0]]
+        inputs = count_inputs(partial(_at, job, cells), 2 * job.referenced)
         job.value[0, cells] = coder.code(np.array(inputs), job.value[0, cells], None) & 63
     coder.coder.save()
 
@@ -92,7 +92,7 @@ def _remember(p: Place, values: V) -> None:
     job.remaining_log[0, cells] = log(job.remaining[0, cells])
     job.recent[0, cells] = (job.recent[0, cells] + deviation) * (job.remaining[0, cells] > 0)
     amount = values * job.steps[position] * 8
-    for e in range(job.detail + 1):
+    for e in range(job.extrapolations):
         for first, along, across, step in ((0, p.v, p.u, E), (8, p.u, p.v, S)):
             plane, weight = job.edges[16 * e + first + along], 256 * EDGE_WEIGHTS[e][across]
             plane[cells] += scaled(amount, weight)
@@ -100,10 +100,9 @@ def _remember(p: Place, values: V) -> None:
     for g in range(2 * job.referenced):
         agreement = job.agreement[g, cells] + vote(logs, p.theirs(g, 0, 0))
         job.agreement[g, cells] = agreement.clip(-511, 511)
-    if job.detail:
-        job.total[0, cells] += abs(logs)
-        for which, inertia in enumerate((2, 4)):
-            job.trends[which, p.trend_cells(0)] += (16 * deviation - p.trend(which, 0)) >> inertia
+    job.total[0, cells] += abs(logs)
+    for which, inertia in enumerate((2, 4)):
+        job.trends[which, p.trend_cells(0)] += (16 * deviation - p.trend(which, 0)) >> inertia
 
 
 def resample(**fields: Any) -> None:

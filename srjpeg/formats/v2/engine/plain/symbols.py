@@ -25,6 +25,7 @@ class SymbolCoder:
 
     def code(self, inputs: V, symbols: V, predicted: V | None) -> V:
         """One run. A decoder ignores `symbols`. Without `predicted` signs, they have none."""
+        inputs = inputs[np.flatnonzero(self.job.wanted[self.job.groups[self.position]])]
         inputs, result = inputs.clip(0, 127).astype(np.int64), np.zeros_like(symbols)
         for start in range(0, len(symbols), self.job.batch):
             batch = slice(start, start + self.job.batch)
