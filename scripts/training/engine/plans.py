@@ -15,6 +15,7 @@ class Adaptation:
 
     batch: int  # symbols between two steps of the biases
     period: int  # and of the weights
+    quota: int  # symbols of each position that the weights learn from
     prior: int  # how much information the trained weights count for
     memory: int  # how much an output keeps, so that it follows change
     bias_prior: int
@@ -32,12 +33,12 @@ class Plan:
     """The plan whose networks this one goes on training, on tuned pictures alone."""
 
 
-def _adaptation(batch: int, period: int) -> dict[str, Adaptation]:
-    blocks = Adaptation(batch, period, 50_000, 150_000, 12_000, 30_000, 0, 0.2)
+def _adaptation(batch: int, period: int, quota: int) -> dict[str, Adaptation]:
+    blocks = Adaptation(batch, period, 4 * quota, 50_000, 150_000, 12_000, 30_000, 0, 0.2)
     return {
         "dc": blocks,
         "counts": blocks,
-        "ac": Adaptation(batch, period, 75_000, 100_000, 12_000, 30_000, 8, 0.4),
+        "ac": Adaptation(batch, period, quota, 75_000, 100_000, 12_000, 30_000, 8, 0.4),
     }
 
 
@@ -54,7 +55,7 @@ PLANS = {
             (24, [(24, 6), (16, 7)], 6000),
             (20, [(24, 5), (16, 7)], 3000),
         ),
-        _adaptation(128, 512),
+        _adaptation(128, 512, 4096),
     ),
     "default": Plan(
         2,
@@ -64,7 +65,7 @@ PLANS = {
             (88, [(88, 12), (32, 20)], 22000),
             (72, [(72, 10), (24, 20)], 8000),
         ),
-        _adaptation(64, 96),
+        _adaptation(64, 96, 8192),
     ),
     "best": Plan(
         3,
@@ -74,7 +75,7 @@ PLANS = {
             (150, [(176, 24), (80, 32), (64, 24)], 28000),
             (128, [(128, 24), (64, 32), (48, 24)], 7000),
         ),
-        _adaptation(64, 32),
+        _adaptation(64, 32, 1 << 20),
     ),
 }
 PLANS["tuned"] = replace(PLANS["default"], start="default")

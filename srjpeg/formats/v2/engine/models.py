@@ -48,6 +48,7 @@ SETTINGS = (
     "extrapolations",
     "batch",
     "period",
+    "quota",
     "prior",
     "memory",
     "bias_prior",

@@ -33,7 +33,7 @@ typedef struct {
     X(kernel) X(decoding) X(stream_bytes)                                                     \
     X(rows) X(columns) X(cells) X(origin) X(pitch) /* the grid */                             \
     X(candidates) X(extrapolations) X(referenced) X(layers) X(rounds) /* the network */       \
-    X(batch) X(period) X(prior) X(memory) X(bias_prior) X(bias_memory) X(bias_carry)          \
+    X(batch) X(period) X(quota) X(prior) X(memory) X(bias_prior) X(bias_memory) X(bias_carry) \
     X(down) X(across) /* source blocks per block, for resample */                             \
     X(sample_spacing) /* for training */
 

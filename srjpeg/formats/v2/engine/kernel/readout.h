@@ -22,6 +22,7 @@ typedef struct {
     Output outputs[MAX_OUTPUTS];
     Group groups[1 + MAX_ROUNDS];
     int width;
+    int taught; /* symbols of this position so far; past a quota, only the biases follow them */
 } Readout;
 
 /* The logits of a few outputs for one vector of symbols. 1024 is a logit of 1. */
@@ -54,6 +55,7 @@ static void start_readout(Readout *r, const Job *job) {
 
 /* Each frequency has statistics of its own, such as the gaps that an earlier compression left. */
 static void start_position(Readout *r, const Job *job) {
+    r->taught = 0;
     for (int o = 0; o < SIGN_OUTPUTS + NODES * job->rounds; o++) {
         Output *output = &r->outputs[o];
         int16_t carried = (int16_t)(output->offset * job->bias_carry / 16);
@@ -85,10 +87,33 @@ static void adapt_weights(Readout *r, const Job *job, int o, const int32_t *mean
     output->error_total = 0;
 }
 
+/* Moves two outputs' biases. Gives the sums of their errors, then of the squares. */
+SRJ_INLINE void adapt_biases(Readout *r, const Job *job, int o, int k, int count, int32_t *totals) {
+    Sum sums[4] = {no_sum(), no_sum(), no_sum(), no_sum()};
+    for (int i = 0; i < count; i += LANES)
+        for (int n = 0; n < 2; n++) {
+            V error = load(r->errors[k + n] + i);
+            sums[n] = add_products(sums[n], error, splat(1));
+            sums[2 + n] = add_products(sums[2 + n], error, error);
+        }
+    add_four_sums(totals, sums);
+    for (int n = 0; n < 2; n++) {
+        Output *output = &r->outputs[o + n];
+        int32_t information = output->bias_information + (totals[2 + n] >> 14);
+        int32_t change = totals[n] * 128 / (information + job->bias_prior);
+        output->bias_information = information < job->bias_memory ? information : job->bias_memory;
+        output->offset = (int16_t)(output->offset + change);
+        r->biases[o + n] = (int16_t)(r->biases[o + n] + change);
+    }
+}
+
 /* Learns from r->errors, for `count` symbols whose pairs of units are in `hidden`. */
 static void adapt(Readout *r, const Job *job, int which, const int16_t *hidden, int count) {
     const int first = which ? SIGN_OUTPUTS + NODES * (which - 1) : 0;
     const int outputs = which ? NODES : SIGN_OUTPUTS, width = r->width;
+    int32_t totals[NODES / 2][4] = {{0}};
+    for (int k = 0; k < outputs; k += 2) adapt_biases(r, job, first + k, k, count, totals[k / 2]);
+    if (r->taught >= job->quota) return;
     Group *group = &r->groups[which];
     for (int i = 0; i < count; i += LANES) {
         store(r->present + i, masked(first_lanes(count - i), splat(1)));
@@ -99,28 +124,12 @@ static void adapt(Readout *r, const Job *job, int which, const int16_t *hidden, 
         }
     }
     add_dot_products(group->unit_totals, r->units[0], width, PITCH, r->present, count);
-    for (int k = 0; k < outputs; k += 2) {
-        Sum sums[4] = {no_sum(), no_sum(), no_sum(), no_sum()};
-        int32_t totals[4] = {0};
-        for (int i = 0; i < count; i += LANES)
-            for (int n = 0; n < 2; n++) {
-                V error = load(r->errors[k + n] + i);
-                sums[n] = add_products(sums[n], error, splat(1));
-                sums[2 + n] = add_products(sums[2 + n], error, error);
-            }
-        add_four_sums(totals, sums);
-        for (int n = 0; n < 2; n++) {
-            Output *output = &r->outputs[first + k + n];
-            int32_t information = totals[2 + n] >> 14;
-            if (!totals[2 + n]) continue; /* nothing to learn */
-            add_dot_products(output->gradient, r->units[0], width, PITCH, r->errors[k + n], count);
-            output->error_total += totals[n], output->information += information;
-            information += output->bias_information;
-            int32_t change = totals[n] * 128 / (information + job->bias_prior);
-            output->bias_information = information < job->bias_memory ? information : job->bias_memory;
-            output->offset = (int16_t)(output->offset + change);
-            r->biases[first + k + n] = (int16_t)(r->biases[first + k + n] + change);
-        }
+    for (int k = 0; k < outputs; k++) {
+        Output *output = &r->outputs[first + k];
+        const int32_t sum = totals[k / 2][k & 1], squares = totals[k / 2][2 + (k & 1)];
+        if (!squares) continue; /* nothing to learn */
+        add_dot_products(output->gradient, r->units[0], width, PITCH, r->errors[k], count);
+        output->error_total += sum, output->information += squares >> 14;
     }
     if ((group->seen += count) < job->period) return;
     int32_t means[MAX_UNITS], reciprocal = (1 << 20) / group->seen; /* means are in sixteenths */

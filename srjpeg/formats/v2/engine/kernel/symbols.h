@@ -241,6 +241,7 @@ static void code_run(Run *run, bool has_signs) {
         for (int i = 0; i < count; i += LANES) store(run->magnitudes + i, absolute(load(run->symbols + start + i)));
         code_magnitudes(run, hidden, count, run->position ? run->inputs[0] + start : NULL);
         if (has_signs) code_signs(run, hidden, start, count);
+        run->readout.taught += count;
         if (job->decoding) memcpy(run->symbols + start, run->magnitudes, (size_t)count * sizeof(int16_t));
     }
 }

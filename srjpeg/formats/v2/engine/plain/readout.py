@@ -29,13 +29,16 @@ class Readout:
         self.offsets = _quotient(self.offsets.astype(np.int16) * np.int64(self.job.bias_carry), 16)
         self.bias_information[:] = 0
 
-    def adapt(self, units: V, errors: V) -> None:
+    def adapt(self, units: V, errors: V, taught: int) -> None:
+        """`taught` is the number of symbols of this position before this batch."""
         job, errors = self.job, errors.astype(np.int64)
-        information = np.square(errors).sum(1) >> 14
-        self.information += information
-        information += self.bias_information
+        gained = np.square(errors).sum(1) >> 14
+        information = self.bias_information + gained
         self.offsets += _quotient(128 * errors.sum(1), information + job.bias_prior)
         self.bias_information = np.minimum(information, job.bias_memory)
+        if taught >= job.quota:
+            return
+        self.information += gained
         self._units.append(units)
         self._errors.append(errors)
         if sum(batch.shape[1] for batch in self._units) >= job.period:

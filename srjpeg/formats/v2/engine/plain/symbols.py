@@ -13,13 +13,13 @@ from srjpeg.formats.v2.engine.plain.readout import Readout
 
 class SymbolCoder:
     def __init__(self, job: Any) -> None:
-        self.job, self.coder, self.position = job, RangeCoder(job), 0
+        self.job, self.coder, self.position, self.taught = job, RangeCoder(job), 0, 0
         self.signs = Readout(job, slice(2))
         starts = range(2, len(job.readout), NODES)
         self.rounds = [Readout(job, slice(start, start + NODES)) for start in starts]
 
     def start_position(self, position: int) -> None:
-        self.position = position
+        self.position, self.taught = position, 0
         for readout in (self.signs, *self.rounds):
             readout.start_position()
 
@@ -37,6 +37,7 @@ class SymbolCoder:
                 known = values[signed], sign_of(symbols[batch][signed]), predicted[batch][signed]
                 values[signed] *= self._code_signs(units[:, signed], *known)
             result[batch] = values
+            self.taught += len(values)
         return result
 
     def _hidden(self, inputs: V) -> V:
@@ -67,7 +68,7 @@ class SymbolCoder:
                     NODES * number, going_on[:, i].tolist(), int(magnitudes[symbol])
                 )
             surprises = _surprise(outcomes > nodes, going_on) * (outcomes >= nodes)
-            readout.adapt(units[:, left], surprises)
+            readout.adapt(units[:, left], surprises, self.taught)
             left = left[outcomes == NODES]
         return result.astype(np.int16)
 
@@ -91,7 +92,7 @@ class SymbolCoder:
         pairs = zip(doubt.tolist(), (retrieved != signs).tolist(), strict=True)
         wrong = np.array([self.coder.outcome((65536, p + 1, 0), int(bit)) for p, bit in pairs])
         errors = -_surprise(wrong, doubt) * sign_of(logit)
-        self.signs.adapt(units, np.stack([errors, scaled(errors, weight)]))
+        self.signs.adapt(units, np.stack([errors, scaled(errors, weight)]), self.taught)
         return np.where(wrong, -retrieved, retrieved)
 
 
