@@ -55,7 +55,7 @@ SETTINGS = (
     "bias_memory",
     "bias_carry",
 )
-MAX_UNITS = 64
+MAX_UNITS, PITCH = 64, 288  # as in kernel/job.h
 
 
 def bases(kind: str) -> NDArray[np.int32]:
@@ -83,7 +83,7 @@ class Network:
             "wanted": arrays["wanted"],
             "candidates": arrays["wanted"].shape[1],
             "groups": self._groups,
-            "fan_ins": np.array([layer.shape[-1] for layer in terms], np.int32),
+            "fan_ins": np.array([layer.shape[-2] for layer in terms], np.int32),
             "first_terms": terms[0],
             "terms": np.concatenate(
                 [np.zeros(0, np.int64), *(layer.ravel() for layer in terms[1:])]
@@ -112,7 +112,9 @@ def _terms(weights: NDArray[np.int8]) -> NDArray[np.int64]:
     fan_in = np.count_nonzero(pairs, axis=-1).max()
     used = np.argsort(pairs == 0, axis=-1, kind="stable")[..., :fan_in]
     doubled = np.take_along_axis(pairs, used, axis=-1) * np.uint32(0x10001)
-    return np.stack([used.astype(np.uint32), doubled], axis=-1).view(np.int64)[..., 0]
+    terms = np.stack([PITCH * used.astype(np.uint32), doubled], axis=-1).view(np.int64)
+    by_twos = terms.reshape(*terms.shape[:-3], -1, 2, fan_in)
+    return np.ascontiguousarray(by_twos.swapaxes(-1, -2))
 
 
 def network_name(kind: str, referenced: bool) -> str:

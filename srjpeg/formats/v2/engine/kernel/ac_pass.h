@@ -77,12 +77,13 @@ static void code_ac_run(Run *run, const Place *restrict p, ptrdiff_t cell, ptrdi
     ac_inputs(p, &all, job->wanted + job->groups[run->position] * job->candidates);
     for (int k = 0, at = 0; k < all.count; at += all.kept[k++].count)
         store_kept(run->predicted + at, all.predicted[k], &all.kept[k]);
-    if (!job->decoding)
-        for (int i = 0; i < count; i++) run->symbols[i] = coefficients[128 * run->lanes[i]];
-    code_run(run, true);
-    for (int i = 0; i < count; i++) values[run->lanes[i]] = run->symbols[i];
-    if (job->decoding)
-        for (int i = 0; i < count; i++) coefficients[128 * run->lanes[i]] = run->symbols[i];
+    if (job->decoding) code_run(run, true);
+    for (int i = 0; i < count; i++) {
+        const ptrdiff_t lane = run->lanes[i];
+        if (job->decoding) values[lane] = coefficients[128 * lane] = run->symbols[i];
+        else values[lane] = run->symbols[i] = coefficients[128 * lane];
+    }
+    if (!job->decoding) code_run(run, true);
     for (int i = 0; job->sign_logits && i < count; i++)
         if (run->symbols[i]) job->sign_logits[first + 128 * run->lanes[i]] = run->sign_logits[i];
     remember(p, &all, values, cell);

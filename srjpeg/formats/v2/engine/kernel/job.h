@@ -3,6 +3,11 @@
 #ifndef SRJPEG_ENGINE_JOB_H
 #define SRJPEG_ENGINE_JOB_H
 
+/* Python builds with -fwrapv, which slows loops, and GCC's PRE copies each accumulator in them. */
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("no-wrapv", "no-tree-pre")
+#endif
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -14,6 +19,7 @@
 enum {
     MAX_LANES = 32,
     RUN = 256,        /* blocks whose inputs are taken together */
+    PITCH = RUN + MAX_LANES, /* of rows with an item for each symbol */
     MAX_INPUTS = 256,
     MAX_WIDTH = 192,  /* of a hidden layer; a multiple of 8 */
     MAX_UNITS = 64,   /* of the last hidden layer */
@@ -23,9 +29,9 @@ enum {
     MAX_OUTPUTS = SIGN_OUTPUTS + NODES * MAX_ROUNDS,
 };
 
-/* A unit of a hidden layer sums a few of these. */
+/* A unit of a hidden layer sums a few of these. Those of two units take turns. */
 typedef struct {
-    int32_t pair;    /* which two of the layer's inputs */
+    int32_t row;     /* PITCH times the number of a pair of the layer's inputs */
     int32_t weights; /* theirs, in 8 bits each, twice over */
 } Term;
 

@@ -6,7 +6,15 @@ typedef struct {
     uint64_t range, position;
     uint8_t *bytes;
     uint64_t size;
+    unsigned carry; /* out of an encoder's `low`, and not yet added to the bytes */
 } Coder;
+
+SRJ_INLINE void settle_carry(Coder *c) {
+    for (uint64_t at = c->position; at && (c->carry || at == c->position); c->carry >>= 8) {
+        c->carry += c->bytes[--at];
+        c->bytes[at] = (uint8_t)c->carry;
+    }
+}
 
 static uint32_t padded_word(const uint8_t *bytes, uint64_t position, uint64_t size) {
     uint32_t word = 0;
@@ -21,16 +29,13 @@ SRJ_INLINE void narrow(Coder *c, uint64_t unit, uint64_t from, uint64_t to, bool
         c->low -= unit * from;
     } else {
         c->low += unit * from;
-        if (c->position) { /* without a branch, since carries come at random */
-            uint8_t *byte = c->bytes + c->position - 1;
-            unsigned sum = *byte + (c->low < unit * from);
-            while (*byte = (uint8_t)sum, sum > 255) sum = *--byte + 1u;
-        }
+        c->carry += c->low < unit * from;
     }
     if (c->range >> 32) return;
     uint32_t word = (uint32_t)(c->low >> 32);
     c->low <<= 32, c->range <<= 32;
     if (!decoding) {
+        settle_carry(c);
         for (int i = 0; i < 4; i++) c->bytes[c->position + i] = (uint8_t)(word >> (24 - 8 * i));
     } else if (c->position + 4 <= c->size) {
         const uint8_t *at = c->bytes + c->position;
@@ -42,14 +47,14 @@ SRJ_INLINE void narrow(Coder *c, uint64_t unit, uint64_t from, uint64_t to, bool
 }
 
 /* Outcome t, 0 to NODES, lies between bounds[(t + 1) * pitch] and bounds[t * pitch]. */
-SRJ_INLINE int code_outcome(Coder *c, const uint16_t *bounds, int pitch, int t, bool decoding) {
+SRJ_INLINE int code_outcome(Coder *c, const uint16_t *bounds, ptrdiff_t pitch, ptrdiff_t t, bool decoding) {
     uint64_t unit = c->range >> 16;
     if (decoding) {
         t = 0;
         for (int k = 1; k <= NODES; k++) t += c->low < unit * bounds[k * pitch];
     }
     narrow(c, unit, bounds[(t + 1) * pitch], bounds[t * pitch], decoding);
-    return t;
+    return (int)t;
 }
 
 SRJ_INLINE int code_bit(Coder *c, uint32_t probability, int bit, bool decoding) {

@@ -1,7 +1,5 @@
 /* The last layer, which adapts to the picture as it goes. */
 
-enum { PITCH = RUN + MAX_LANES }; /* of rows with an item for each symbol */
-
 /* Outputs are in groups that see the same symbols: the sign's two, then each round's NODES. */
 typedef struct {
     int32_t unit_totals[MAX_UNITS], seen;

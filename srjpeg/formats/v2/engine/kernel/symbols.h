@@ -23,7 +23,7 @@ static Run *start_run(const Job *job) {
     if (!allocation) return NULL;
     Run *run = (Run *)(allocation + (-(uintptr_t)allocation & 63));
     run->allocation = allocation, run->job = job;
-    run->coder = (Coder){job->coder[0], job->coder[1], job->coder[2], job->stream, (uint64_t)job->stream_bytes};
+    run->coder = (Coder){job->coder[0], job->coder[1], job->coder[2], job->stream, (uint64_t)job->stream_bytes, 0};
     memset(run->bounds[0], 0xFF, sizeof run->bounds[0]);
     start_readout(&run->readout, job);
     return run;
@@ -31,6 +31,7 @@ static Run *start_run(const Job *job) {
 
 static ptrdiff_t end_run(Run *run) {
     uint64_t *state = run->job->coder;
+    if (!run->job->decoding) settle_carry(&run->coder);
     state[0] = run->coder.low, state[1] = run->coder.range, state[2] = run->coder.position;
     ptrdiff_t samples = run->samples;
     free(run->allocation);
@@ -38,19 +39,20 @@ static ptrdiff_t end_run(Run *run) {
 }
 
 /* One layer for a few vectors of symbols, two units at a time. */
-SRJ_INLINE void run_layer(int16_t *to, const int16_t *from, int vectors, int width, int fan_in,
+SRJ_INLINE void run_layer(int16_t *to, const int16_t *from, int vectors, int width, ptrdiff_t fan_in,
                           const Term *terms, const int16_t *biases) {
-    for (int unit = 0; unit < width; unit += 2, to += PITCH) {
-        V outputs[2][4];
-        for (int k = 0; k < 2; k++) {
-            V sums[4];
-            for (int v = 0; v < vectors; v++) sums[v] = splat(biases[unit + k]);
-            for (const Term *end = terms + fan_in; terms < end; terms++)
+    for (const int16_t *last = biases + width; biases < last; biases += 2, to += PITCH) {
+        V sums[2][4];
+        for (int k = 0; k < 2; k++)
+            for (int v = 0; v < vectors; v++) sums[k][v] = splat(biases[k]);
+        for (const Term *end = terms + 2 * fan_in; terms < end; terms += 2)
+            for (int k = 0; k < 2; k++) {
+                const int16_t *pairs = from + terms[k].row;
                 for (int v = 0; v < vectors; v++)
-                    sums[v] = add_weighted(sums[v], load(from + terms->pair * PITCH + v * LANES), &terms->weights);
-            for (int v = 0; v < vectors; v++) outputs[k][v] = shift(sums[v], 6);
-        }
-        for (int v = 0; v < vectors; v++) store(to + v * LANES, pair(outputs[0][v], outputs[1][v]));
+                    sums[k][v] = add_weighted(sums[k][v], load(pairs + v * LANES), &terms[k].weights);
+            }
+        for (int v = 0; v < vectors; v++)
+            store(to + v * LANES, pair(shift(sums[0][v], 6), shift(sums[1][v], 6)));
     }
 }
 
@@ -118,20 +120,21 @@ static void predict_round(Run *run, int round, const int16_t *hidden, int count,
     }
 }
 
-SRJ_INLINE void code_round(Run *run, int round, int count, bool decoding) {
+/* Tokens are `exact` if they have no raw bits. */
+SRJ_INLINE void code_round(Run *run, int round, int count, bool exact, bool decoding) {
     const int32_t *bases = run->job->bases + NODES * round, *raw_bits = run->job->raw_bits + NODES * round;
-    const bool exact = !raw_bits[NODES - 1];
+    const int32_t base = bases[0];
     Coder coder = run->coder;
     for (int i = 0; i < count; i++) {
         uint16_t *magnitude = (uint16_t *)run->magnitudes + run->owners[i];
         int t = 0;
-        if (!decoding && exact) t = *magnitude - bases[0] < NODES ? *magnitude - bases[0] : NODES;
+        if (!decoding && exact) t = *magnitude - base < NODES ? *magnitude - base : NODES;
         if (!decoding && !exact)
             for (int k = 1; k <= NODES; k++) t += *magnitude >= bases[k];
         run->outcomes[i] = (int16_t)(t = code_outcome(&coder, run->bounds[0] + i, PITCH, t, decoding));
         uint32_t extra = 0;
         if (!exact && t < NODES) extra = code_raw(&coder, raw_bits[t], *magnitude - bases[t], decoding);
-        if (decoding) *magnitude = (uint16_t)(bases[t] + extra);
+        if (decoding) *magnitude = (uint16_t)(exact ? base + t : bases[t] + (int32_t)extra);
     }
     run->coder = coder;
 }
@@ -140,8 +143,10 @@ static void code_magnitudes(Run *run, const int16_t *hidden, int count, const in
     for (int i = 0; i < count; i += LANES) store(run->owners + i, add(load(LANE_NUMBERS), splat(i)));
     for (int round = 0; count && round < run->job->rounds; round++) {
         predict_round(run, round, hidden, count, round ? NULL : slack);
-        if (run->job->decoding) code_round(run, round, count, true);
-        else code_round(run, round, count, false);
+        if (run->job->raw_bits[NODES * round + NODES - 1])
+            code_round(run, round, count, false, run->job->decoding);
+        else if (run->job->decoding) code_round(run, round, count, true, true);
+        else code_round(run, round, count, true, false);
         store(run->outcomes + count, splat(-1));
         for (int i = 0; i < count; i += LANES) {
             V outcome = load(run->outcomes + i), asked = greater(outcome, splat(-1));

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from srjpeg.formats.v2.engine.models import NODES
+from srjpeg.formats.v2.engine.models import NODES, PITCH
 from srjpeg.formats.v2.engine.plain.lanes import V, log, scaled, sign_of
 from srjpeg.formats.v2.engine.plain.range_coder import RangeCoder
 from srjpeg.formats.v2.engine.plain.readout import Readout
@@ -47,7 +47,7 @@ class SymbolCoder:
         )
         terms, biases = job.terms, job.biases
         for width, fan_in in zip(job.widths[2:], job.fan_ins[1:], strict=True):
-            units = _layer(units, terms[: width * fan_in].reshape(width, fan_in), biases[:width])
+            units = _layer(units, terms[: width * fan_in].reshape(-1, fan_in, 2), biases[:width])
             terms, biases = terms[width * fan_in :], biases[width:]
         return units
 
@@ -97,7 +97,8 @@ class SymbolCoder:
 
 
 def _layer(inputs: V, terms: V, biases: V) -> V:
-    pairs, weights = terms[..., None].view(np.int32)[..., 0], terms[..., None].view(np.int8)
+    terms = terms.swapaxes(1, 2).reshape(len(biases), -1, 1).copy()
+    pairs, weights = terms.view(np.int32)[..., 0] // PITCH, terms.view(np.int8)
     sums = np.einsum("ut,uts->us", weights[..., 4], inputs[2 * pairs])
     sums += np.einsum("ut,uts->us", weights[..., 5], inputs[2 * pairs + 1]) + biases[:, None]
     return np.asarray((sums.astype(np.int16) >> 6).clip(0, 127), np.int64)
