@@ -35,6 +35,21 @@ def jpeg_xl() -> Codec:
 
 
 PEERS = {"lepton": lepton, "jpeg_xl": jpeg_xl}
-"""Under their names in peers.json."""
+"""Under their names in recorded_sizes.csv."""
 
-TITLES = {"lepton": "Lepton", "jpeg_xl": "JPEG XL", "packjpg": "packJPG", "best": "`--best`"}
+OURS: dict[str, dict[str, Any]] = {
+    "fast": {"fast": True},
+    "default": {},
+    "best": {"best": True},
+    "format1": {"signs": "learned"},
+    "fienup": {"signs": "fienup"},
+}
+
+TITLES = {
+    "lepton": "Lepton",
+    "jpeg_xl": "JPEG XL",
+    "packjpg": "packJPG",
+    "format1": "format 1",
+    "fast": "`--fast`",
+    "best": "`--best`",
+}

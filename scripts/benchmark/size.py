@@ -4,8 +4,8 @@ Each JPEG in FOLDERS gets a row. Their other images become Pillow JPEGs, with a 
 A file that a peer refuses, or does not give back exactly, counts at its own size.
 """
 
+import csv
 import io
-import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -20,17 +20,16 @@ from PIL import Image
 
 import srjpeg
 from srjpeg import pixels
-from srjpeg.base.options import all_cores
+from srjpeg.analysis import sign_cost
+from srjpeg.base.options import BEST_MODEL, DEFAULT_MODEL, FAST_MODEL, Resources, all_cores
 from srjpeg.base.sniff import is_jpeg
 from srjpeg.jpeg import read_coefficients
 
 from . import adapters, report
+from .adapters import OURS
 
-OURS: dict[str, dict[str, Any]] = {
-    "default": {},
-    "best": {"best": True},
-    "fienup": {"signs": "fienup"},
-}
+RECORDED = Path(__file__).with_name("recorded_sizes.csv")
+MODELS = {"fast": FAST_MODEL, "default": DEFAULT_MODEL, "best": BEST_MODEL}
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Case:
 
     @property
     def row(self) -> tuple[str, str]:
-        """The keys under which peers.json would hold it."""
+        """The keys under which recorded_sizes.csv would hold it."""
         name = self.path.name if self.quality is None else f"q{self.quality}"
         return self.path.resolve().parent.name, name
 
@@ -60,13 +59,12 @@ class Result:
     file: str
     quality: int | None
     sizes: dict[str, int]
-    """By codec; also "jpeg", and "<codec>/raw" for ours with `--signs raw`."""
-    signs: int
+    """By codec; also "jpeg", the number of "signs", and their bytes as "<codec>/signs"."""
     refused_by: list[str]
 
     @property
     def counts(self) -> Counter[str]:
-        return Counter({**self.sizes, "signs": self.signs})
+        return Counter(self.sizes)
 
 
 def cases_in(folder: Path, qualities: Sequence[int]) -> Iterator[Case]:
@@ -92,9 +90,6 @@ def measure(case: Case, codecs: Sequence[str], with_signs: bool) -> Result:
     for name in codecs:
         if name in OURS:
             sizes[name] = size_after_round_trip(adapters.ours(jobs=1, **OURS[name]), jpeg)
-            if with_signs:
-                raw = adapters.ours(jobs=1, best=name == "best", signs="raw")
-                sizes[f"{name}/raw"] = size_after_round_trip(raw, jpeg)
             continue
         peer = adapters.PEERS[name]()
         try:
@@ -102,28 +97,39 @@ def measure(case: Case, codecs: Sequence[str], with_signs: bool) -> Result:
         except Exception:  # each peer has error classes of its own
             sizes[name] = len(jpeg)
             refused_by.append(name)
-    signs = count_signs(jpeg) if with_signs else 0
-    return Result(str(case.path), case.quality, sizes, signs, refused_by)
+    if with_signs:
+        sizes |= sign_costs(jpeg, codecs)
+    return Result(str(case.path), case.quality, sizes, refused_by)
 
 
-def count_signs(jpeg: bytes) -> int:
-    """The main picture's non-zero AC coefficients; none if it is not modelled."""
+def sign_costs(jpeg: bytes, codecs: Sequence[str]) -> dict[str, int]:
+    """The main picture's non-zero AC coefficients, and the bytes that their signs take."""
     try:
-        planes = read_coefficients(jpeg).planes
+        picture = read_coefficients(jpeg)
     except srjpeg.UnsupportedError:
-        return 0
-    return sum(int(np.count_nonzero(plane[..., 1:])) for plane in planes)
+        return {}
+    cost = partial(sign_cost.report, sign_cost.in_format_2, picture, resources=Resources(jobs=1))
+    signs = sum(int(np.count_nonzero(plane[..., 1:])) for plane in picture.planes)
+    costs = {f"{name}/signs": cost(MODELS[name]).coded_bytes for name in codecs if name in MODELS}
+    return {"signs": signs, **costs}
+
+
+def read_recorded(path: Path) -> dict[tuple[str, str], dict[str, int]]:
+    return {
+        (row.pop("folder"), row.pop("row")): {codec: int(size) for codec, size in row.items()}
+        for row in csv.DictReader(path.read_text().splitlines())
+    }
 
 
 def totals(
-    cases: Sequence[Case], results: Sequence[Result], recorded: dict[str, Any]
+    cases: Sequence[Case], results: Sequence[Result], recorded: dict[tuple[str, str], Any]
 ) -> dict[str, Counter[str]]:
     """Sums for each row, and for all the JPEGs of a folder."""
     rows: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for case, result in zip(cases, results, strict=True):
         rows[case.row].update(result.counts)
-    for (folder, name), row in rows.items():
-        record = recorded.get(folder, {}).get(name, {})
+    for key, row in rows.items():
+        record = recorded.get(key, {})
         if record.get("jpeg") == row["jpeg"]:  # or it was recorded for other bytes
             row.update({codec: size for codec, size in record.items() if codec not in row})
     sums = {" ".join(key): row for key, row in rows.items()}
@@ -152,16 +158,15 @@ def savings_table(rows: dict[str, Counter[str]]) -> str:
     )
 
 
-def bits_per_sign(row: Counter[str], codec: str) -> float:
-    """Raw signs cost a bit each, and nothing else in the file depends on the sign method."""
-    return 1 - 8 * (row[f"{codec}/raw"] - row[codec]) / row["signs"]
-
-
 def signs_table(rows: dict[str, Counter[str]], ours: Sequence[str]) -> str:
     return report.table(
         ["bits per sign", "signs", *(adapters.TITLES.get(codec, codec) for codec in ours)],
         (
-            [name, f"{row['signs']:,}", *(f"{bits_per_sign(row, codec):.3f}" for codec in ours)]
+            [
+                name,
+                f"{row['signs']:,}",
+                *(f"{8 * row[c + '/signs'] / row['signs']:.3f}" for c in ours),
+            ]
             for name, row in rows.items()
             if row["signs"]
         ),
@@ -178,11 +183,17 @@ def signs_table(rows: dict[str, Counter[str]], ours: Sequence[str]) -> str:
 )  # fmt: skip
 @click.option(
     "-c", "--codec", "codecs", multiple=True, type=click.Choice([*adapters.PEERS, *OURS]),
-    default=(*adapters.PEERS, "default", "best"), help="A codec to run; repeatable.",
+    default=(*adapters.PEERS, *MODELS), help="A codec to run; repeatable.",
 )  # fmt: skip
 @click.option("--signs", is_flag=True, help="Also measure bits per sign, which takes longer.")
 @click.option("--each", is_flag=True, help="Give every image a row of its own in the sign table.")
-@click.option("--peers", type=click.Path(True, path_type=Path), help="Recorded sizes: peers.json.")
+@click.option(
+    "--peers",
+    type=click.Path(True, path_type=Path),
+    default=RECORDED,
+    show_default=False,
+    help="Recorded sizes.",
+)
 @click.option("--json", "json_path", type=click.Path(path_type=Path), help="Write each size here.")
 @click.option("-j", "--jobs", type=click.IntRange(1), default=all_cores(), help="Processes.")
 def main(
@@ -191,7 +202,7 @@ def main(
     codecs: Sequence[str],
     signs: bool,
     each: bool,
-    peers: Path | None,
+    peers: Path,
     json_path: Path | None,
     jobs: int,
 ) -> None:
@@ -204,7 +215,7 @@ def main(
             refusals = "".join(f"; {peer} refuses it" for peer in result.refused_by)
             results.append(result)
             click.echo(f"{len(results)}/{len(cases)} {result.file}{refusals}", err=True)
-    rows = totals(cases, results, json.loads(peers.read_text()) if peers else {})
+    rows = totals(cases, results, read_recorded(peers))
     if json_path:
         report.write_json(json_path, {"files": list(map(asdict, results)), "rows": rows})
     click.echo(savings_table(rows))
@@ -215,7 +226,7 @@ def main(
                 for case, result in zip(cases, results, strict=True)
                 if case.quality
             }
-        click.echo(signs_table(rows, [codec for codec in codecs if codec in OURS]))
+        click.echo(signs_table(rows, [codec for codec in codecs if codec in MODELS]))
 
 
 if __name__ == "__main__":

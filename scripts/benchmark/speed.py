@@ -1,8 +1,7 @@
 """Measure CPU time, wall time and peak memory on a folder of JPEGs, beside Lepton.
 
 \b
-codec     the default model and Lepton, both ways
-best      --best and Lepton, both ways
+codecs    each model, format 1 and the peers, both ways
 cores     the largest photo on two cores against one
 batch     the whole folder on two cores against one
 kernels   each instruction set against the scalar one
@@ -24,6 +23,7 @@ import click
 from srjpeg.native import simd
 
 from . import report
+from .adapters import PEERS, TITLES
 from .processes import Command, Cost, alternate
 
 PATCH = 2000, 1248  # 2.5 megapixels, in whole MCUs
@@ -85,19 +85,21 @@ def require_same_bytes(paths: Iterable[Path]) -> None:
         raise click.ClickException(f"these outputs differ: {', '.join(contents)}")
 
 
-def against_lepton(bench: Bench, title: str, best: bool) -> Iterator[Line]:
+def codecs(bench: Bench) -> Iterator[Line]:
+    """Our whole process on one core, against the peers' library calls alone."""
+    flags = {"fast": ["--fast"], "default": [], "best": ["--best"], "format1": ["--signs=learned"]}
     for direction in "encode", "decode":
-        ours = direction, title, bench.jpegs, "srjpeg"
-        commands = {
-            "Lepton": bench.calls(direction, "lepton", bench.jpegs, "lepton"),
-            title: bench.calls(*ours, best=best),
-        }
-        if direction == "encode":
-            commands[f"{title}, verified"] = bench.calls(*ours, best=best, verify=True)
+        commands = {peer: bench.calls(direction, peer, bench.jpegs, peer) for peer in PEERS}
+        for name, model in flags.items():
+            packed = bench.scratch / name
+            encoding = *bench.jpegs, "-o", packed, "--no-verify", *model
+            decoding = "-r", packed, "-o", bench.scratch / "back"
+            arguments = encoding if direction == "encode" else decoding
+            commands[name] = job(direction, *arguments, "-j", "1")
         costs = alternate(commands, bench.repeats)
         for name, cost in costs.items():
-            ratio = cost.cpu_seconds / costs["Lepton"].cpu_seconds
-            yield Line(f"{direction}: {name}", cost, f"{ratio:.2f}× Lepton's CPU time")
+            ratio = f"{cost.cpu_seconds / costs['lepton'].cpu_seconds:.2f}× Lepton's CPU time"
+            yield Line(f"{direction}: {TITLES.get(name, name)}", cost, ratio)
 
 
 def speed_ups(commands: dict[str, Command], repeats: int) -> Iterator[Line]:
@@ -184,8 +186,7 @@ def in_and_out(bench: Bench, megapixels: int, suffix: str, *flags: str) -> Itera
 
 
 ROWS: dict[str, Callable[[Bench], Iterable[Line]]] = {
-    "codec": lambda bench: against_lepton(bench, "default", best=False),
-    "best": lambda bench: against_lepton(bench, "`--best`", best=True),
+    "codecs": codecs,
     "cores": cores,
     "batch": batch,
     "kernels": kernels,

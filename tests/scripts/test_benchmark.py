@@ -31,13 +31,13 @@ def benchmark(testdata, tmp_path):
 
 def test_sizes_are_real_and_recorded_peers_count_only_for_the_same_bytes(benchmark, tmp_path):
     jpeg = (tmp_path / "set" / "shapes.jpg").read_bytes()
-    records = {"shapes.jpg": {"jpeg": len(jpeg), "paq8px": 900}, "q50": {"jpeg": 1, "paq8px": 1}}
-    (tmp_path / "peers.json").write_text(json.dumps({"set": records}))
-    flags = "-c", "default", "-q", "50", "--signs", "--peers", tmp_path / "peers.json"
+    records = f"folder,row,jpeg,paq8px\nset,shapes.jpg,{len(jpeg)},900\nset,q50,1,1\n"
+    (tmp_path / "peers.csv").write_text(records)
+    flags = "-c", "default", "-q", "50", "--signs", "--peers", tmp_path / "peers.csv"
     table, results = benchmark("size", *flags)
     row, size = results["rows"]["set shapes.jpg"], len(srjpeg.encode(jpeg))
     assert (row["default"], row["paq8px"]) == (size, 900)
-    assert row["default/raw"] == len(srjpeg.encode(jpeg, signs="raw"))
+    assert 0 < 8 * row["default/signs"] < row["signs"]
     assert f"{1 - size / len(jpeg):.2%}" in table
     assert "paq8px" not in results["rows"]["set q50"]
 

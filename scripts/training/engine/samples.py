@@ -56,7 +56,11 @@ class _Collector(Passes):
         rows = rows[:count]
         positions = rows[:, -4].astype(np.int16)
         constants = context.constants(own, context.references(self.channels, index))
-        parts = [rows[:, -2:], constants.astype(np.uint8)[positions], rows[:, :-4]]
+        parts = [
+            rows[:, -2:],
+            np.frombuffer(constants, np.uint8).reshape(64, -1)[positions],
+            rows[:, :-4],
+        ]
         self.found.append((key, positions, np.hstack(parts)))
         return count
 

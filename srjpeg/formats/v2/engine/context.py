@@ -89,15 +89,15 @@ _STEP_POSITIONS = _neighbouring_positions()
 CONSTANTS: int = _STEP_POSITIONS.shape[1] + 4
 
 
-def constants(own: Channel, sources: Sequence[Channel | None]) -> Plane:
+def constants(own: Channel, sources: Sequence[Channel | None]) -> bytes:
     """For each position, the inputs that all blocks share: logs of steps and of sampling."""
     result = np.zeros((64, CONSTANTS), np.int16)
-    result[:, :-4] = log(own.steps)[_STEP_POSITIONS]
+    result[:, :-4] = own.steps[_STEP_POSITIONS]
     for column, source in zip((-4, -2), sources, strict=True):
         if source is not None:
-            result[:, column] = log(source.steps)
-            result[:, column + 1] = log(np.array(prod(source.shape) // prod(own.shape)))
-    return result
+            result[:, column] = source.steps
+            result[:, column + 1] = prod(source.shape) // prod(own.shape)
+    return log(result).astype(np.uint8).tobytes()
 
 
 @cache

@@ -21,7 +21,7 @@ class Grid:
     def fields(self) -> dict[str, object]:
         return {
             **vars(self),
-            "inside": self.plane(np.broadcast_to(np.int16(-1), (self.rows, self.columns))),
+            "inside": self.plane(np.full((self.rows, self.columns), -1, np.int16)),
         }
 
     def zeros(self, planes: int = 1) -> Plane:

@@ -1,7 +1,7 @@
 """A model is six networks: DC, counts and AC, for a tile's first component and for the others."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +75,7 @@ class Network:
             *(_terms(w.reshape(n, -1)) for w, n in zip(later, widths[2:], strict=False)),
         ]
         self._position_biases = arrays["position_biases"]
+        self.first_biases = lru_cache(8)(self._first_biases)  # a picture's tiles share them
         settings = dict(zip(SETTINGS, arrays["settings"].tolist(), strict=True))
         self.extrapolations: int = settings["extrapolations"]
         self.fields: dict[str, object] = settings | {
@@ -99,10 +100,11 @@ class Network:
             "raw_bits": np.array(RAW_BITS[kind], np.int32),
         }
 
-    def first_biases(self, constants: NDArray[np.int16]) -> NDArray[np.int16]:
+    def _first_biases(self, constants: bytes) -> NDArray[np.int16]:
         """Each position's biases, with what the constant inputs add at that position."""
         weights = self._constant_weights[self._groups]
-        added = np.einsum("puc,pc->pu", weights, constants[: len(weights)], dtype=np.int16)
+        values = np.frombuffer(constants, np.uint8).reshape(64, -1)[: len(weights)]
+        added = np.einsum("puc,pc->pu", weights, values, dtype=np.int16)
         return np.asarray(self._position_biases + added, np.int16)
 
 

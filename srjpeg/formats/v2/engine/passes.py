@@ -92,8 +92,8 @@ class Passes:
         logs = np.zeros((64, grid.cells), np.int8)
         planes = {
             "remaining": grid.plane(counts),
-            "remaining_log": grid.plane(count_logs),
-            "count": grid.plane(count_logs),
+            "count": (count_plane := grid.plane(count_logs)),
+            "remaining_log": count_plane.copy(),
             "level": grid.plane(level),
             "total": grid.zeros(),
             "recent": grid.zeros(),

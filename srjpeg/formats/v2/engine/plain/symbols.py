@@ -88,10 +88,10 @@ class SymbolCoder:
         constant, slope = self.signs.logits(units)
         weight = np.minimum(log(magnitudes) - 16, 80) * 409
         logit = constant + scaled(slope, weight)
-        retrieved, doubt = sign_of(logit) * predicted, _error_probability(logit)
-        pairs = zip(doubt.tolist(), (retrieved != signs).tolist(), strict=True)
+        retrieved, error_probability = sign_of(logit) * predicted, _error_probability(logit)
+        pairs = zip(error_probability.tolist(), (retrieved != signs).tolist(), strict=True)
         wrong = np.array([self.coder.outcome((65536, p + 1, 0), int(bit)) for p, bit in pairs])
-        errors = -_surprise(wrong, doubt) * sign_of(logit)
+        errors = -_surprise(wrong, error_probability) * sign_of(logit)
         self.signs.adapt(units, np.stack([errors, scaled(errors, weight)]), self.taught)
         return np.where(wrong, -retrieved, retrieved)
 
