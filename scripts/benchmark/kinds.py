@@ -3,6 +3,7 @@
 python -m scripts.benchmark.kinds FOLDER && python -m scripts.benchmark.size FOLDER
 """
 
+import io
 import random
 from collections.abc import Iterator
 from pathlib import Path
@@ -82,6 +83,9 @@ def kinds(seed: int) -> Iterator[tuple[str, Image.Image, dict[str, Any]]]:
         yield f"gray-{name}", photo.convert("L"), {}
         yield f"cmyk-{name}", cmyk(photo), {}
         yield f"progressive-{name}", photo, {"progressive": True}
+        once = io.BytesIO()
+        photo.save(once, "JPEG", quality=60)
+        yield f"twice-{name}", Image.open(once).copy(), {"quality": 92}
         yield f"thumbnail-{name}", photo.resize((64, 64)), {}
 
 

@@ -14,7 +14,7 @@ from scripts.training.engine.net import Net
 from scripts.training.engine.plans import PLANS
 from srjpeg.formats.v2.engine import models
 
-VARIANTS, TUNED_VARIANTS, TUNED_SHARE = 9, 6, 0.1
+VARIANTS, TUNED_VARIANTS, TUNED_SHARE = 9, 10, 0.06
 
 
 def trained(name: str, key: samples.Key, folder: Path, work: Path, effort: float) -> Net:

@@ -56,9 +56,10 @@ class _Collector(Passes):
         rows = rows[:count]
         positions = rows[:, -4].astype(np.int16)
         constants = context.constants(own, context.references(self.channels, index))
+        by_position = np.frombuffer(constants, np.uint8).reshape(64, -1)
         parts = [
             rows[:, -2:],
-            np.frombuffer(constants, np.uint8).reshape(64, -1)[positions],
+            by_position[positions],
             rows[:, :-4],
         ]
         self.found.append((key, positions, np.hstack(parts)))

@@ -17,7 +17,8 @@ static inline void sum_four(int16_t *out, const int16_t *a, const int16_t *b) {
     Sum sums[4] = {no_sum(), no_sum(), no_sum(), no_sum()};
     int32_t totals[4] = {1, 2, 3, 4};
     for (int k = 0; k < 4; k++)
-        for (int i = 0; i < 32; i += LANES) sums[k] = add_products(sums[k], load(a + 32 * k + i), B);
+        for (int i = 0; i < 32; i += LANES)
+            sums[k] = add_products(sums[k], load(a + 32 * k + i), B);
     add_four_sums(totals, sums);
     memcpy(out, totals, sizeof totals);
 }

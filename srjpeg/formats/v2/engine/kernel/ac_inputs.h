@@ -21,13 +21,16 @@ static const int8_t SIGN_PATTERNS[][4] = {
 };
 
 #define AT(plane, offset) load(job->plane + cell + (offset))
-#define LOG_IN(logs, dv, du, offset) load8((logs) + p->planes[REACH + (dv)][REACH + (du)] + cell + (offset))
+#define LOG_IN(logs, dv, du, offset) \
+    load8((logs) + p->planes[REACH + (dv)][REACH + (du)] + cell + (offset))
 #define LOG(dv, du, offset) LOG_IN(job->logs, dv, du, offset)
 #define SIZE(dv, du, offset) absolute(LOG(dv, du, offset))
-#define FIXED(v, u, offset) load8(job->logs + (ptrdiff_t)(8 * (v) + (u)) * job->cells + cell + (offset))
+#define FIXED(v, u, offset) \
+    load8(job->logs + (ptrdiff_t)(8 * (v) + (u)) * job->cells + cell + (offset))
 #define SIDES(F, ...) mean2(F(__VA_ARGS__, west), F(__VA_ARGS__, east))
 #define ABOVE_AND_BELOW(F, ...) mean2(F(__VA_ARGS__, up), F(__VA_ARGS__, down))
-#define CROSS(F, ...) mean4(F(__VA_ARGS__, west), F(__VA_ARGS__, east), F(__VA_ARGS__, up), F(__VA_ARGS__, down))
+#define CROSS(F, ...) \
+    mean4(F(__VA_ARGS__, west), F(__VA_ARGS__, east), F(__VA_ARGS__, up), F(__VA_ARGS__, down))
 #define CORNERS(F, row, ...) mean2(F(__VA_ARGS__, row + west), F(__VA_ARGS__, row + east))
 #define PLACE                \
     const Job *job = &p->job; \
@@ -44,16 +47,18 @@ SRJ_INLINE int far_sign(int across, int extrapolation) {
 
 /* What would close the gap at an edge, in quarter steps. Sides are west, east, north and south.
  * `beside` moves to another frequency along the edge, and `further` to the next block's edge. */
-LANE_FUNCTION V edge_gap(const Place *p, ptrdiff_t cell, int side, int extrapolation, int beside, int further) {
+LANE_FUNCTION V edge_gap(const Place *p, ptrdiff_t cell, int side, int extrapolation, int beside,
+                         int further) {
     const Job *job = &p->job;
     const int axis = side / 2, is_far = side & 1, along = (axis ? p->u : p->v) + beside;
     if (along < 0 || along > 7) return splat(0);
     const ptrdiff_t near_blocks[4] = {p->west, p->east, p->up, p->down};
     const ptrdiff_t far_blocks[4] = {-1, 1, 2 * p->up, 2 * p->down};
-    const ptrdiff_t inner = further ? near_blocks[side] : 0, outer = further ? far_blocks[side] : near_blocks[side];
-    const int gain = -job->gains[8 * p->v + p->u] * (is_far ? far_sign(axis ? p->v : p->u, extrapolation) : 1);
-    V residual = load(edge_plane(job, axis, along, extrapolation) + cell + (is_far ? outer : inner));
-    return masked(times_q15(residual, splat(gain)), AT(inside, outer));
+    const ptrdiff_t inner = further ? near_blocks[side] : 0;
+    const ptrdiff_t outer = further ? far_blocks[side] : near_blocks[side];
+    const int sign = is_far ? far_sign(axis ? p->v : p->u, extrapolation) : 1;
+    V jump = load(edge_plane(job, axis, along, extrapolation) + cell + (is_far ? outer : inner));
+    return masked(times_q15(jump, splat(-sign * job->gains[8 * p->v + p->u])), AT(inside, outer));
 }
 
 LANE_FUNCTION V sign_pattern(const Place *p, ptrdiff_t cell, int which) {
@@ -80,7 +85,7 @@ SRJ_INLINE int16_t *trend_at(const Place *p, int which, ptrdiff_t cell) {
     return p->job.trends + which * trend_pitch(&p->job) + 1 + (cell - p->row);
 }
 
-/* The vectors of a run that have active blocks. An input is computed for all of them in one loop. */
+/* The vectors of a run that have active blocks. One loop computes an input for all of them. */
 typedef struct {
     V predicted[RUN / LANES], active[RUN / LANES], rows[2][RUN / LANES];
     Kept kept[RUN / LANES];
@@ -113,7 +118,7 @@ static void next_input(Vectors *restrict all) {
     static const uint8_t *name(const Place *restrict p, Vectors *restrict all, \
                                const uint8_t *restrict wanted)
 #define GAP(side, extrapolation) edge_gap(p, cell, side, extrapolation, 0, 0)
-#define GAPS(axis, extrapolation) add(GAP(2 * (axis), extrapolation), GAP(2 * (axis) + 1, extrapolation))
+#define GAPS(axis, e) add(GAP(2 * (axis), e), GAP(2 * (axis) + 1, e))
 #define TWIST sub(add(AT(dx, down), AT(dx, down + east)), add(AT(dx, up), AT(dx, up + east)))
 
 /* How busy the block and its neighbours are. */
@@ -133,13 +138,15 @@ INPUTS(state_inputs) {
     INPUT(shift(AT(recent, up), 3)) INPUT(shift(AT(recent, down), 3))
     INPUT(shift(AT(recent, west), 3)) INPUT(shift(CORNERS(AT, up, recent), 3))
     INPUT(shift(CROSS(AT, recent), 3)) INPUT(shift(CROSS(AT, total), 4))
-    INPUT(times(add4(AT(inside, up), AT(inside, up), AT(inside, west), AT(inside, east)), splat(-16)))
+    INPUT(times(add4(AT(inside, up), AT(inside, up), AT(inside, west), AT(inside, east)),
+                splat(-16)))
     INPUT(masked(AT(inside, down), splat(32)))
     INPUT(half_log(add(AT(dx, 0), AT(dx, east)))) INPUT(half_log(add(AT(dy, 0), AT(dy, down))))
     INPUT(half_log(sub(AT(dx, east), AT(dx, 0)))) INPUT(half_log(sub(AT(dy, down), AT(dy, 0))))
     INPUT(half_log(TWIST))
     for (int i = 0; i < 2; i++)
-        INPUT(add(shift(add4(TREND(i, 0), TREND(i, 0), TREND(i, west), TREND(i, east)), 5), splat(64)))
+        INPUT(add(shift(add4(TREND(i, 0), TREND(i, 0), TREND(i, west), TREND(i, east)), 5),
+                  splat(64)))
     return wanted;
 }
 

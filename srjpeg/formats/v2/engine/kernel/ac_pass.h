@@ -55,7 +55,8 @@ static void remember(const Place *restrict p, const Vectors *restrict all, const
 }
 
 /* `first` is the index in job->blocks of the run's first coefficient. */
-static void code_ac_run(Run *run, const Place *restrict p, ptrdiff_t cell, ptrdiff_t first, int length) {
+static void code_ac_run(Run *run, const Place *restrict p, ptrdiff_t cell, ptrdiff_t first,
+                        int length) {
     const Job *job = &p->job;
     Vectors all;
     int16_t values[RUN];

@@ -12,7 +12,8 @@ typedef struct {
     V centre, west, north, north_west, north_east;
 } Around;
 
-static Around around(const Job *job, ptrdiff_t cell, const int16_t *value, const int16_t *dx, const int16_t *dy) {
+static Around around(const Job *job, ptrdiff_t cell, const int16_t *value, const int16_t *dx,
+                     const int16_t *dy) {
     V west = choose(AT(job->inside, 0, -1), AT(value, 0, -1), AT(value, -1, 0));
     V north = choose(AT(job->inside, -1, 0), AT(value, -1, 0), west);
     V gap = sub(north, west), down = AT(dy, 0, -1), along = AT(dx, -1, 1);
@@ -39,44 +40,58 @@ static V dc_inputs(const Job *job, ptrdiff_t cell, const Around *a, V *inputs) {
     DIFFERENCE_INPUT(a->west), DIFFERENCE_INPUT(a->north);
     DIFFERENCE_INPUT(a->north_west), DIFFERENCE_INPUT(a->north_east);
     DIFFERENCE_INPUT(sub(a->west, AT(dx, 0, -1))), DIFFERENCE_INPUT(sub(a->north, AT(dy, -1, 0)));
-    DIFFERENCE_INPUT(add(a->north, AT(dy, 0, -1))), DIFFERENCE_INPUT(sub(a->north_east, AT(dy, -1, 1)));
+    DIFFERENCE_INPUT(add(a->north, AT(dy, 0, -1))),
+        DIFFERENCE_INPUT(sub(a->north_east, AT(dy, -1, 1)));
     DIFFERENCE_INPUT(add(a->west, AT(dx, 0, -1))), DIFFERENCE_INPUT(add(a->north, AT(dy, -1, 0)));
     INPUT(half_log(ring(job, cell, dx))), INPUT(half_log(ring(job, cell, dy)));
     INPUT(half_log(ring(job, cell, error)));
-    INPUT(half_log(add4(SIZE(error, 0, -2), SIZE(error, -2, 0), SIZE(error, -1, -2), SIZE(error, -2, 1))));
-    INPUT(masked(AT(job->inside, -1, 0), splat(32))), INPUT(masked(AT(job->inside, 0, -1), splat(32)));
+    INPUT(half_log(
+        add4(SIZE(error, 0, -2), SIZE(error, -2, 0), SIZE(error, -1, -2), SIZE(error, -2, 1))));
+    INPUT(masked(AT(job->inside, -1, 0), splat(32))),
+        INPUT(masked(AT(job->inside, 0, -1), splat(32)));
     for (int g = 0; g < 2 * job->referenced; g++) {
         const ptrdiff_t theirs = (ptrdiff_t)g * job->cells;
         const int16_t *their_dx = job->their_dx + theirs, *their_dy = job->their_dy + theirs;
         const Around b = around(job, cell, job->their_value + theirs, their_dx, their_dy);
         V miss = signed_log(sub(AT(job->their_value + theirs, 0, 0), b.centre));
-        V near = mean2(dc_agreement(job, cell, theirs, 0, -1), dc_agreement(job, cell, theirs, -1, 0));
-        V far = mean2(dc_agreement(job, cell, theirs, -1, -1), dc_agreement(job, cell, theirs, -1, 1));
-        V agreement = mean2(near, far), slope_x = signed_log(AT(their_dx, 0, 0)), slope_y = signed_log(AT(their_dy, 0, 0));
+        V near =
+            mean2(dc_agreement(job, cell, theirs, 0, -1), dc_agreement(job, cell, theirs, -1, 0));
+        V far =
+            mean2(dc_agreement(job, cell, theirs, -1, -1), dc_agreement(job, cell, theirs, -1, 1));
+        V agreement = mean2(near, far), slope_x = signed_log(AT(their_dx, 0, 0)),
+          slope_y = signed_log(AT(their_dy, 0, 0));
         SIGNED_INPUT(shift(miss, 1)), INPUT(shift(absolute(miss), 1));
         SIGNED_INPUT(vote(miss, near)), SIGNED_INPUT(vote(miss, far));
-        SIGNED_INPUT(vote(shift(slope_x, 1), agreement)), SIGNED_INPUT(vote(shift(slope_y, 1), agreement));
-        INPUT(shift(absolute(slope_x), 1)), INPUT(shift(absolute(slope_y), 1)), INPUT(add(agreement, splat(64)));
+        SIGNED_INPUT(vote(shift(slope_x, 1), agreement)),
+            SIGNED_INPUT(vote(shift(slope_y, 1), agreement));
+        INPUT(shift(absolute(slope_x), 1)), INPUT(shift(absolute(slope_y), 1)),
+            INPUT(add(agreement, splat(64)));
         INPUT(half_log(mean2(ring(job, cell, their_dx), ring(job, cell, their_dy))));
-        SIGNED_INPUT(vote(shift(signed_log(sub(AT(their_dy, 0, 0), AT(their_dx, -1, 1))), 1), agreement));
+        SIGNED_INPUT(
+            vote(shift(signed_log(sub(AT(their_dy, 0, 0), AT(their_dx, -1, 1))), 1), agreement));
         INPUT(half_log(add(SIZE(their_dx, 0, 1), SIZE(their_dy, 1, 0))));
     }
-    DIFFERENCE_INPUT(add(a->west, AT(dx, -1, 1))), DIFFERENCE_INPUT(add(a->north_east, AT(dx, -1, 1)));
-    DIFFERENCE_INPUT(AT(dy, -1, 1)), DIFFERENCE_INPUT(AT(dy, -1, -1)), DIFFERENCE_INPUT(AT(dy, 0, -2));
-    DIFFERENCE_INPUT(AT(dx, 0, -1)), DIFFERENCE_INPUT(AT(dx, -1, 0)), DIFFERENCE_INPUT(AT(dx, -1, 1));
+    DIFFERENCE_INPUT(add(a->west, AT(dx, -1, 1))),
+        DIFFERENCE_INPUT(add(a->north_east, AT(dx, -1, 1)));
+    DIFFERENCE_INPUT(AT(dy, -1, 1)), DIFFERENCE_INPUT(AT(dy, -1, -1)),
+        DIFFERENCE_INPUT(AT(dy, 0, -2));
+    DIFFERENCE_INPUT(AT(dx, 0, -1)), DIFFERENCE_INPUT(AT(dx, -1, 0)),
+        DIFFERENCE_INPUT(AT(dx, -1, 1));
     DIFFERENCE_INPUT(AT(dx, -1, -1)), DIFFERENCE_INPUT(AT(dx, -2, 0));
     DIFFERENCE_INPUT(AT(dy, 0, -1)), DIFFERENCE_INPUT(AT(dy, -1, 0));
     DIFFERENCE_INPUT(AT(error, 0, -1)), DIFFERENCE_INPUT(AT(error, -1, 0));
     DIFFERENCE_INPUT(AT(error, -1, -1)), DIFFERENCE_INPUT(AT(error, -1, 1));
     INPUT(half_log(a->north_west)), INPUT(half_log(a->north_east));
     INPUT(half_log(AT(error, 0, -1))), INPUT(half_log(AT(error, -1, 0)));
-    INPUT(half_log(add4(SIZE(error, -2, -1), SIZE(error, -2, 1), SIZE(error, -2, -2), SIZE(error, -2, 2))));
+    INPUT(half_log(
+        add4(SIZE(error, -2, -1), SIZE(error, -2, 1), SIZE(error, -2, -2), SIZE(error, -2, 2))));
     DIFFERENCE_INPUT(a->centre);
     return predicted;
 }
 
 /* How much the DC picture changes about a block. */
-static V slopes(const Job *job, ptrdiff_t cell, const int16_t *dx, const int16_t *dy, int y, int x) {
+static V slopes(const Job *job, ptrdiff_t cell, const int16_t *dx, const int16_t *dy, int y,
+                int x) {
     return half_log(add4(SIZE(dx, y, x), SIZE(dx, y, x + 1), SIZE(dy, y, x), SIZE(dy, y + 1, x)));
 }
 
@@ -92,28 +107,37 @@ static void count_inputs(const Job *job, ptrdiff_t cell, V *inputs) {
     INPUT(log_of(AT(count, -1, -1))), INPUT(log_of(AT(count, -1, 1)));
     INPUT(add(AT(count, 0, -1), AT(count, -1, 0))), INPUT(add(AT(count, -1, -1), AT(count, -1, 1)));
     INPUT(add(AT(count, 0, -2), AT(count, -2, 0)));
-    INPUT(log_of(mean2(add(AT(count, -1, -2), AT(count, -2, 2)), add(AT(count, -2, -1), AT(count, -2, 1)))));
+    INPUT(log_of(
+        mean2(add(AT(count, -1, -2), AT(count, -2, 2)), add(AT(count, -2, -1), AT(count, -2, 1)))));
     INPUT(half_log(dxx)), INPUT(half_log(dyy));
-    INPUT(half_log(AT(dx, 0, 0))), INPUT(half_log(AT(dx, 0, 1))), INPUT(half_log(AT(dy, 0, 0))), INPUT(half_log(AT(dy, 1, 0)));
-    INPUT(slopes(job, cell, dx, dy, 0, 0)), INPUT(slopes(job, cell, dx, dy, 0, -1)), INPUT(slopes(job, cell, dx, dy, -1, 0));
+    INPUT(half_log(AT(dx, 0, 0))), INPUT(half_log(AT(dx, 0, 1))), INPUT(half_log(AT(dy, 0, 0))),
+        INPUT(half_log(AT(dy, 1, 0)));
+    INPUT(slopes(job, cell, dx, dy, 0, 0)), INPUT(slopes(job, cell, dx, dy, 0, -1)),
+        INPUT(slopes(job, cell, dx, dy, -1, 0));
     INPUT(AT(job->level, 0, 0));
-    INPUT(masked(AT(job->inside, -1, 0), splat(32))), INPUT(masked(AT(job->inside, 0, -1), splat(32)));
+    INPUT(masked(AT(job->inside, -1, 0), splat(32))),
+        INPUT(masked(AT(job->inside, 0, -1), splat(32)));
     for (int g = 0; g < 2 * job->referenced; g++) {
         const ptrdiff_t theirs = (ptrdiff_t)g * job->cells;
         const int16_t *activity = job->activity + theirs;
         INPUT(AT(activity, 0, 0)), INPUT(AT(activity, 0, -1)), INPUT(AT(activity, -1, 0));
-        INPUT(mean2(AT(activity, -1, -1), AT(activity, -1, 1))), INPUT(mean2(AT(activity, 0, 1), AT(activity, 1, 0)));
+        INPUT(mean2(AT(activity, -1, -1), AT(activity, -1, 1))),
+            INPUT(mean2(AT(activity, 0, 1), AT(activity, 1, 0)));
         INPUT(slopes(job, cell, job->their_dx + theirs, job->their_dy + theirs, 0, 0));
     }
-    INPUT(log_of(AT(count, 0, -2))), INPUT(log_of(AT(count, -2, 0))), INPUT(log_of(AT(count, -2, -1)));
+    INPUT(log_of(AT(count, 0, -2))), INPUT(log_of(AT(count, -2, 0))),
+        INPUT(log_of(AT(count, -2, -1)));
     INPUT(log_of(AT(count, -2, 1))), INPUT(log_of(mean2(AT(count, -2, -2), AT(count, -2, 2))));
-    INPUT(log_of(sub(splat(63), AT(count, 0, -1)))), INPUT(log_of(sub(splat(63), AT(count, -1, 0))));
-    INPUT(half_log(add(AT(dx, 0, 0), AT(dx, 0, 1)))), INPUT(half_log(add(AT(dy, 0, 0), AT(dy, 1, 0))));
+    INPUT(log_of(sub(splat(63), AT(count, 0, -1)))),
+        INPUT(log_of(sub(splat(63), AT(count, -1, 0))));
+    INPUT(half_log(add(AT(dx, 0, 0), AT(dx, 0, 1)))),
+        INPUT(half_log(add(AT(dy, 0, 0), AT(dy, 1, 0))));
     INPUT(half_log(sub(add(AT(dx, 1, 0), AT(dx, 1, 1)), add(AT(dx, -1, 0), AT(dx, -1, 1)))));
     INPUT(add(shift(signed_log(add(dxx, dyy)), 1), splat(64)));
     INPUT(slopes(job, cell, dx, dy, -1, 1)), INPUT(slopes(job, cell, dx, dy, -1, -1));
     INPUT(slopes(job, cell, dx, dy, 0, 1)), INPUT(slopes(job, cell, dx, dy, 1, 0));
-    INPUT(curvature(job, cell, 0, -1)), INPUT(curvature(job, cell, -1, 0)), INPUT(curvature(job, cell, -1, 1));
+    INPUT(curvature(job, cell, 0, -1)), INPUT(curvature(job, cell, -1, 0)),
+        INPUT(curvature(job, cell, -1, 1));
     INPUT(curvature(job, cell, 0, 1)), INPUT(curvature(job, cell, 1, 0));
     INPUT(mean2(AT(job->level, 0, -1), AT(job->level, -1, 0)));
     INPUT(add(masked(AT(job->inside, 1, 0), splat(32)), masked(AT(job->inside, 0, 1), splat(16))));
@@ -143,8 +167,10 @@ static void code_dc_run(Run *run, ptrdiff_t cell, int length) {
     for (int i = 0; i < length; i += LANES, cell += LANES) {
         V mask = first_lanes(length - i), value = add(load(centres + i), load(run->symbols + i));
         add_to(job->error + cell, masked(mask, load(run->symbols + i)));
-        add_to(job->dx + cell, masked(masked(mask, AT(job->inside, 0, -1)), sub(value, AT(job->value, 0, -1))));
-        add_to(job->dy + cell, masked(masked(mask, AT(job->inside, -1, 0)), sub(value, AT(job->value, -1, 0))));
+        add_to(job->dx + cell,
+               masked(masked(mask, AT(job->inside, 0, -1)), sub(value, AT(job->value, 0, -1))));
+        add_to(job->dy + cell,
+               masked(masked(mask, AT(job->inside, -1, 0)), sub(value, AT(job->value, -1, 0))));
         store(job->value + cell, choose(mask, value, load(job->value + cell)));
     }
 }
@@ -164,11 +190,13 @@ static void code_count_run(Run *run, ptrdiff_t cell, int length) {
 static ptrdiff_t code_wavefronts(const Job *job, void code(Run *, ptrdiff_t, int)) {
     Run *run = start_run(job);
     if (!run) return -1;
-    for (int front = 0; front < job->columns + 2 * job->rows - 2 && !is_exhausted(&run->coder); front++) {
+    for (int front = 0; front < job->columns + 2 * job->rows - 2 && !is_exhausted(&run->coder);
+         front++) {
         const int top = front < job->columns ? 0 : (front - job->columns) / 2 + 1;
         const int bottom = front / 2 < job->rows ? front / 2 + 1 : job->rows;
         for (int y = top; y < bottom; y += RUN) {
-            code(run, job->origin + (ptrdiff_t)front * job->pitch + y, bottom - y < RUN ? bottom - y : RUN);
+            code(run, job->origin + (ptrdiff_t)front * job->pitch + y,
+                 bottom - y < RUN ? bottom - y : RUN);
         }
     }
     return end_run(run);

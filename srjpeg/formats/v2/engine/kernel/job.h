@@ -1,5 +1,5 @@
-/* What Python hands to the kernel. passes.py fills every field by its name, and says what each
- * plane holds; docs/engine.md specifies the arithmetic. */
+/* What Python hands to the kernel. passes.py fills every field by its name; docs/engine.md says
+ * what each plane holds, and specifies the arithmetic. */
 #ifndef SRJPEG_ENGINE_JOB_H
 #define SRJPEG_ENGINE_JOB_H
 

@@ -57,7 +57,8 @@ SRJ_INLINE Kept keep(uint32_t bits) {
         kept.starts[i] = kept.count, kept.count += keeping_counts[bits & 255];
     }
     kept.shuffle = _mm512_inserti32x4(_mm512_broadcast_i32x4(quarters[0]), quarters[1], 1);
-    kept.shuffle = _mm512_inserti32x4(_mm512_inserti32x4(kept.shuffle, quarters[2], 2), quarters[3], 3);
+    kept.shuffle =
+        _mm512_inserti32x4(_mm512_inserti32x4(kept.shuffle, quarters[2], 2), quarters[3], 3);
     return kept;
 }
 

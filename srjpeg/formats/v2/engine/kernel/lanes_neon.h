@@ -35,12 +35,15 @@ SRJ_INLINE V times_q16(V a, V b) {
 }
 
 SRJ_INLINE V pair(V a, V b) {
-    return vsliq_n_s16(least(most(a, splat(0)), splat(127)), least(most(b, splat(0)), splat(127)), 8);
+    return vsliq_n_s16(least(most(a, splat(0)), splat(127)), least(most(b, splat(0)), splat(127)),
+                       8);
 }
 
 SRJ_INLINE V add_weighted(V a, V b, const int32_t *weights) {
-    int8x16_t bytes = vreinterpretq_s8_s16(b), factors = vreinterpretq_s8_s32(vld1q_dup_s32(weights));
-    return add(a, vpaddq_s16(vmull_s8(vget_low_s8(bytes), vget_low_s8(factors)), vmull_high_s8(bytes, factors)));
+    int8x16_t bytes = vreinterpretq_s8_s16(b),
+              factors = vreinterpretq_s8_s32(vld1q_dup_s32(weights));
+    return add(a, vpaddq_s16(vmull_s8(vget_low_s8(bytes), vget_low_s8(factors)),
+                             vmull_high_s8(bytes, factors)));
 }
 
 SRJ_INLINE V log_of(V a) {
@@ -60,7 +63,9 @@ typedef struct {
     int count;
 } Kept;
 
-SRJ_INLINE Kept keep(uint32_t bits) { return (Kept){vld1q_u8(keeping_shuffles[bits]), keeping_counts[bits]}; }
+SRJ_INLINE Kept keep(uint32_t bits) {
+    return (Kept){vld1q_u8(keeping_shuffles[bits]), keeping_counts[bits]};
+}
 
 SRJ_INLINE void store_kept(int16_t *to, V a, const Kept *kept) {
     store(to, vreinterpretq_s16_u8(vqtbl1q_u8(vreinterpretq_u8_s16(a), kept->shuffle)));

@@ -18,7 +18,8 @@ SRJ_INLINE void settle_carry(Coder *c) {
 
 static uint32_t padded_word(const uint8_t *bytes, uint64_t position, uint64_t size) {
     uint32_t word = 0;
-    for (uint64_t at = position; at < position + 4; at++) word = word << 8 | (at < size ? bytes[at] : 0);
+    for (uint64_t at = position; at < position + 4; at++)
+        word = word << 8 | (at < size ? bytes[at] : 0);
     return word;
 }
 
@@ -47,7 +48,8 @@ SRJ_INLINE void narrow(Coder *c, uint64_t unit, uint64_t from, uint64_t to, bool
 }
 
 /* Outcome t, 0 to NODES, lies between bounds[(t + 1) * pitch] and bounds[t * pitch]. */
-SRJ_INLINE int code_outcome(Coder *c, const uint16_t *bounds, ptrdiff_t pitch, ptrdiff_t t, bool decoding) {
+SRJ_INLINE int code_outcome(Coder *c, const uint16_t *bounds, ptrdiff_t pitch, ptrdiff_t t,
+                            bool decoding) {
     uint64_t unit = c->range >> 16;
     if (decoding) {
         t = 0;

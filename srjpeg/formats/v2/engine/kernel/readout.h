@@ -24,11 +24,13 @@ typedef struct {
 } Readout;
 
 /* The logits of a few outputs for one vector of symbols. 1024 is a logit of 1. */
-SRJ_INLINE void read_out(V *logits, const Readout *r, int first, int outputs, const int16_t *hidden) {
+SRJ_INLINE void read_out(V *logits, const Readout *r, int first, int outputs,
+                         const int16_t *hidden) {
     for (int k = 0; k < outputs; k++) logits[k] = splat(r->biases[first + k]);
     for (int p = 0; p < r->width / 2; p++)
         for (int k = 0; k < outputs; k++)
-            logits[k] = add_weighted(logits[k], load(hidden + p * PITCH), &r->weights[first + k][p]);
+            logits[k] =
+                add_weighted(logits[k], load(hidden + p * PITCH), &r->weights[first + k][p]);
 }
 
 SRJ_INLINE int32_t coarse(int32_t fine) { return (fine + 128) >> 8; }
@@ -69,7 +71,8 @@ static void adapt_weights(Readout *r, const Job *job, int o, const int32_t *mean
     int16_t gradient[MAX_UNITS] = {0};
     int32_t direction[MAX_UNITS] = {0}, moved = 0, mean_error = output->error_total >> 4;
     for (int j = 0; j < width; j++)
-        gradient[j] = (int16_t)clip32((output->gradient[j] - mean_error * means[j] + 32) >> 6, 32767);
+        gradient[j] =
+            (int16_t)clip32((output->gradient[j] - mean_error * means[j] + 32) >> 6, 32767);
     add_dot_products(direction, job->preconditioner, width, MAX_UNITS, gradient, width);
     int32_t rate = (1 << 25) / (output->information + job->prior);
     for (int j = 0; j < width; j++) {

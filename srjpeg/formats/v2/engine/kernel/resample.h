@@ -11,7 +11,8 @@ SRJ_INLINE int lowest_bit(uint64_t bits) {
 }
 
 /* Adds what a source block gives to the 64 frequencies; `matrix` has a row for each of its own. */
-SRJ_INLINE void add_block(V *sums, const int16_t *block, const int16_t *steps, const int16_t *matrix) {
+SRJ_INLINE void add_block(V *sums, const int16_t *block, const int16_t *steps,
+                          const int16_t *matrix) {
     int16_t amounts[64];
     uint64_t present = 0;
     for (int i = 0; i < 64; i += LANES) {
@@ -22,7 +23,8 @@ SRJ_INLINE void add_block(V *sums, const int16_t *block, const int16_t *steps, c
     for (; present; present &= present - 1) {
         const int position = lowest_bit(present);
         for (int i = 0; i < 64; i += LANES)
-            sums[i / LANES] = add(sums[i / LANES], times_q15(splat(amounts[position]), load(matrix + 64 * position + i)));
+            sums[i / LANES] = add(sums[i / LANES], times_q15(splat(amounts[position]),
+                                                             load(matrix + 64 * position + i)));
     }
 }
 
@@ -35,11 +37,14 @@ static ptrdiff_t resample(const Job *job) {
             for (int i = 0; i < 64 / LANES; i++) sums[i] = splat(0);
             for (int i = 0; i < job->down; i++)
                 for (int j = 0; j < job->across; j++)
-                    add_block(sums, job->blocks + 64 * ((y * job->down + i) * source_columns + x * job->across + j),
+                    add_block(sums,
+                              job->blocks +
+                                  64 * ((y * job->down + i) * source_columns + x * job->across + j),
                               job->steps, job->matrices + 4096 * (i * job->across + j));
             int16_t logs[64];
             for (int i = 0; i < 64; i += LANES)
-                store(logs + i, clip(signed_log(times_q15(sums[i / LANES], load(job->gains + i))), 127));
+                store(logs + i,
+                      clip(signed_log(times_q15(sums[i / LANES], load(job->gains + i))), 127));
             int8_t *to = job->logs + job->origin + (2 * y + (x & 1)) * job->pitch + x / 2;
             int total = 0;
             for (int i = 0; i < 64; i++) total += logs[i] < 0 ? -logs[i] : logs[i];

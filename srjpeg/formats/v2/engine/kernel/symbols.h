@@ -23,7 +23,8 @@ static Run *start_run(const Job *job) {
     if (!allocation) return NULL;
     Run *run = (Run *)(allocation + (-(uintptr_t)allocation & 63));
     run->allocation = allocation, run->job = job;
-    run->coder = (Coder){job->coder[0], job->coder[1], job->coder[2], job->stream, (uint64_t)job->stream_bytes, 0};
+    run->coder = (Coder){
+        job->coder[0], job->coder[1], job->coder[2], job->stream, (uint64_t)job->stream_bytes, 0};
     memset(run->bounds[0], 0xFF, sizeof run->bounds[0]);
     start_readout(&run->readout, job);
     return run;
@@ -39,8 +40,8 @@ static ptrdiff_t end_run(Run *run) {
 }
 
 /* One layer for a few vectors of symbols, two units at a time. */
-SRJ_INLINE void run_layer(int16_t *to, const int16_t *from, int vectors, int width, ptrdiff_t fan_in,
-                          const Term *terms, const int16_t *biases) {
+SRJ_INLINE void run_layer(int16_t *to, const int16_t *from, int vectors, int width,
+                          ptrdiff_t fan_in, const Term *terms, const int16_t *biases) {
     for (const int16_t *last = biases + width; biases < last; biases += 2, to += PITCH) {
         V sums[2][4];
         for (int k = 0; k < 2; k++)
@@ -49,7 +50,8 @@ SRJ_INLINE void run_layer(int16_t *to, const int16_t *from, int vectors, int wid
             for (int k = 0; k < 2; k++) {
                 const int16_t *pairs = from + terms[k].row;
                 for (int v = 0; v < vectors; v++)
-                    sums[k][v] = add_weighted(sums[k][v], load(pairs + v * LANES), &terms[k].weights);
+                    sums[k][v] =
+                        add_weighted(sums[k][v], load(pairs + v * LANES), &terms[k].weights);
             }
         for (int v = 0; v < vectors; v++)
             store(to + v * LANES, pair(shift(sums[0][v], 6), shift(sums[1][v], 6)));
@@ -61,14 +63,17 @@ static const int16_t *run_layers(Run *run, int start, int count) {
     const Job *job = run->job;
     const int16_t *from = run->inputs[0] + start;
     const int16_t *biases = job->first_biases + run->position * job->widths[1];
-    const Term *terms = job->first_terms + job->groups[run->position] * job->widths[1] * job->fan_ins[0];
+    const Term *terms =
+        job->first_terms + job->groups[run->position] * job->widths[1] * job->fan_ins[0];
     for (int layer = 0; layer < job->layers; layer++) {
         const int fan_in = job->fan_ins[layer], width = job->widths[layer + 1];
         int16_t *to = run->hidden[layer & 1][0];
         for (int i = 0; i < count; i += 4 * LANES) {
             if (count - i > 3 * LANES) run_layer(to + i, from + i, 4, width, fan_in, terms, biases);
-            else if (count - i > 2 * LANES) run_layer(to + i, from + i, 3, width, fan_in, terms, biases);
-            else if (count - i > LANES) run_layer(to + i, from + i, 2, width, fan_in, terms, biases);
+            else if (count - i > 2 * LANES)
+                run_layer(to + i, from + i, 3, width, fan_in, terms, biases);
+            else if (count - i > LANES)
+                run_layer(to + i, from + i, 2, width, fan_in, terms, biases);
             else run_layer(to + i, from + i, 1, width, fan_in, terms, biases);
         }
         terms = layer ? terms + width * fan_in : job->terms;
@@ -97,20 +102,23 @@ LANE_FUNCTION int choose_lanes(Run *run, int at, const int16_t *hidden, V owners
     if (!bits) return at;
     const Kept kept = keep(bits);
     const int pairs = run->readout.width / 2;
-    for (int p = 0; p < pairs; p++) store_kept(run->chosen[p] + at, load(hidden + p * PITCH), &kept);
+    for (int p = 0; p < pairs; p++)
+        store_kept(run->chosen[p] + at, load(hidden + p * PITCH), &kept);
     store_kept(run->owners + at, owners, &kept);
     return at + kept.count;
 }
 
 /* Each node's probability of going on, and from those the bounds of the round's outcomes. */
-static void predict_round(Run *run, int round, const int16_t *hidden, int count, const int16_t *slack) {
+static void predict_round(Run *run, int round, const int16_t *hidden, int count,
+                          const int16_t *slack) {
     const Readout *r = &run->readout;
     const int first = SIGN_OUTPUTS + NODES * round;
     for (int i = 0; i < count; i += LANES) {
         V logits[NODES], survival = splat(65535 - NODES - 1);
         read_out(logits, r, first, NODES, hidden + i);
         if (slack) /* a block with no zeros left cannot have one here */
-            logits[0] = choose(greater(masked(load(slack + i), splat(255)), splat(0)), logits[0], splat(16383));
+            logits[0] = choose(greater(masked(load(slack + i), splat(255)), splat(0)), logits[0],
+                               splat(16383));
         for (int k = 0; k < NODES; k++) {
             V probability = flipped(error_probability(logits[k]), greater(logits[k], splat(0)));
             survival = times_q16(survival, probability);
@@ -122,7 +130,8 @@ static void predict_round(Run *run, int round, const int16_t *hidden, int count,
 
 /* Tokens are `exact` if they have no raw bits. */
 SRJ_INLINE void code_round(Run *run, int round, int count, bool exact, bool decoding) {
-    const int32_t *bases = run->job->bases + NODES * round, *raw_bits = run->job->raw_bits + NODES * round;
+    const int32_t *bases = run->job->bases + NODES * round,
+                  *raw_bits = run->job->raw_bits + NODES * round;
     const int32_t base = bases[0];
     Coder coder = run->coder;
     for (int i = 0; i < count; i++) {
@@ -131,16 +140,19 @@ SRJ_INLINE void code_round(Run *run, int round, int count, bool exact, bool deco
         if (!decoding && exact) t = *magnitude - base < NODES ? *magnitude - base : NODES;
         if (!decoding && !exact)
             for (int k = 1; k <= NODES; k++) t += *magnitude >= bases[k];
-        run->outcomes[i] = (int16_t)(t = code_outcome(&coder, run->bounds[0] + i, PITCH, t, decoding));
+        run->outcomes[i] =
+            (int16_t)(t = code_outcome(&coder, run->bounds[0] + i, PITCH, t, decoding));
         uint32_t extra = 0;
-        if (!exact && t < NODES) extra = code_raw(&coder, raw_bits[t], *magnitude - bases[t], decoding);
+        if (!exact && t < NODES)
+            extra = code_raw(&coder, raw_bits[t], *magnitude - bases[t], decoding);
         if (decoding) *magnitude = (uint16_t)(exact ? base + t : bases[t] + (int32_t)extra);
     }
     run->coder = coder;
 }
 
 static void code_magnitudes(Run *run, const int16_t *hidden, int count, const int16_t *slack) {
-    for (int i = 0; i < count; i += LANES) store(run->owners + i, add(load(LANE_NUMBERS), splat(i)));
+    for (int i = 0; i < count; i += LANES)
+        store(run->owners + i, add(load(LANE_NUMBERS), splat(i)));
     for (int round = 0; count && round < run->job->rounds; round++) {
         predict_round(run, round, hidden, count, round ? NULL : slack);
         if (run->job->raw_bits[NODES * round + NODES - 1])
@@ -183,7 +195,8 @@ static void code_signs(Run *run, const int16_t *hidden, int start, int all) {
     int16_t *predicted = run->probabilities[3], *symbols = run->probabilities[4];
     int count = 0;
     for (int i = 0; i < all; i += LANES) {
-        V magnitude = load(run->magnitudes + i), mask = masked(is_not_zero(magnitude), first_lanes(all - i));
+        V magnitude = load(run->magnitudes + i),
+          mask = masked(is_not_zero(magnitude), first_lanes(all - i));
         const Kept kept = keep(bits_of(mask));
         store_kept(weights + count, magnitude, &kept);
         store_kept(predicted + count, load(run->predicted + start + i), &kept);
@@ -205,7 +218,8 @@ static void code_signs(Run *run, const int16_t *hidden, int start, int all) {
     else code_residuals(run, count, false);
     for (int i = 0; i < count; i += LANES) {
         V wrong = load(run->outcomes + i), error = surprise(wrong, load(run->probabilities[0] + i));
-        error = masked(first_lanes(count - i), times_sign(sub(splat(0), error), sign_of(load(logits + i))));
+        error = masked(first_lanes(count - i),
+                       times_sign(sub(splat(0), error), sign_of(load(logits + i))));
         store(r->errors[0] + i, error);
         store(r->errors[1] + i, times_q15(error, load(weights + i)));
     }
@@ -216,7 +230,8 @@ static void code_signs(Run *run, const int16_t *hidden, int start, int all) {
     }
     for (int i = 0; run->job->sign_logits && i < count; i++) {
         int sureness = abs(clip32(logits[i], 16383));
-        run->sign_logits[start + run->owners[i]] = (int16_t)(predicted[i] * (sureness ? sureness : 1));
+        run->sign_logits[start + run->owners[i]] =
+            (int16_t)(predicted[i] * (sureness ? sureness : 1));
     }
 }
 
@@ -243,10 +258,12 @@ static void code_run(Run *run, bool has_signs) {
     for (int start = 0; start < run->count; start += job->batch) {
         const int count = run->count - start < job->batch ? run->count - start : job->batch;
         const int16_t *hidden = run_layers(run, start, count);
-        for (int i = 0; i < count; i += LANES) store(run->magnitudes + i, absolute(load(run->symbols + start + i)));
+        for (int i = 0; i < count; i += LANES)
+            store(run->magnitudes + i, absolute(load(run->symbols + start + i)));
         code_magnitudes(run, hidden, count, run->position ? run->inputs[0] + start : NULL);
         if (has_signs) code_signs(run, hidden, start, count);
         run->readout.taught += count;
-        if (job->decoding) memcpy(run->symbols + start, run->magnitudes, (size_t)count * sizeof(int16_t));
+        if (job->decoding)
+            memcpy(run->symbols + start, run->magnitudes, (size_t)count * sizeof(int16_t));
     }
 }
