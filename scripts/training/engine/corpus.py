@@ -7,6 +7,7 @@ import re
 import string
 import zlib
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,8 @@ def pictures(
             continue
         image = Image.open(path).convert("RGB")
         for _ in range(variants):
-            varied = _vary(_drawing(image, chance) if chance.random() < 0.07 else image, chance)
+            sources = image.copy, partial(_drawing, image, chance), partial(_gradient, chance)
+            varied = _vary(chance.choices(sources, [88, 7, 5])[0](), chance)
             if chance.random() < tuned_share:
                 yield tuning.quantise(np.asarray(varied), chance.triangular(10, 97, 60))
             else:
@@ -91,6 +93,17 @@ def _compress(image: Image.Image, chance: random.Random) -> bytes:
         once = save(image, quality=chance.randint(60, 95), subsampling=subsampling)
         image = Image.open(io.BytesIO(once))
     return save(image, quality=quality, subsampling=subsampling)
+
+
+def _gradient(chance: random.Random) -> Image.Image:
+    """A blend of two colours along a line, around a point, or in waves."""
+    y, x = np.mgrid[:SIDE, :SIDE] / SIDE - np.reshape([chance.random(), chance.random()], (2, 1, 1))
+    line = x * chance.uniform(-1, 1) + y * chance.uniform(-1, 1)
+    shape = chance.choice([line, np.hypot(x, y), np.sin(4 * line + 3 * x * y) / 2])
+    blend = (shape * chance.uniform(0.3, 2) + chance.uniform(0, 0.5)).clip(0, 1)[..., None]
+    channels = chance.choice([1, 3])
+    start, end = (np.resize(list(chance.randbytes(channels)), 3) for _ in range(2))
+    return Image.fromarray((start + (end - start) * blend + 0.5).astype(np.uint8))
 
 
 def _drawing(photo: Image.Image, chance: random.Random) -> Image.Image:

@@ -34,11 +34,10 @@ class Plan:
 
 
 def _adaptation(batch: int, period: int, quota: int) -> dict[str, Adaptation]:
-    blocks = Adaptation(batch, period, 4 * quota, 50_000, 150_000, 12_000, 30_000, 0, 0.2)
     return {
-        "dc": blocks,
-        "counts": blocks,
-        "ac": Adaptation(batch, period, quota, 75_000, 100_000, 12_000, 30_000, 8, 0.4),
+        "dc": Adaptation(batch, period, 4 * quota, 25_000, 75_000, 5_000, 10_000, 0, 0.2),
+        "counts": Adaptation(batch, period, 4 * quota, 15_000, 50_000, 2_000, 4_000, 0, 0.2),
+        "ac": Adaptation(batch, period, quota, 50_000, 100_000, 5_000, 10_000, 10, 0.25),
     }
 
 
@@ -50,14 +49,24 @@ PLANS = {
     "fast": Plan(
         1,
         _networks(
-            (20, [(16, 8), (16, 6)], 2000),
-            (16, [(16, 6)], 1000),
-            (22, [(16, 9)], 6000),
-            (18, [(16, 7)], 3000),
+            (16, [(16, 6)], 2000),
+            (12, [(8, 5)], 1000),
+            (14, [(8, 6)], 5000),
+            (12, [(8, 5)], 2500),
         ),
-        _adaptation(128, 512, 4096),
+        _adaptation(256, 512, 2048),
     ),
     "default": Plan(
+        2,
+        _networks(
+            (32, [(48, 8), (16, 16)], 3500),
+            (26, [(32, 6), (16, 10)], 1500),
+            (48, [(48, 8), (24, 12)], 18000),
+            (40, [(40, 8), (16, 12)], 6000),
+        ),
+        _adaptation(128, 256, 8192),
+    ),
+    "medium": Plan(
         2,
         _networks(
             (38, [(64, 10), (24, 20)], 4000),
@@ -65,7 +74,7 @@ PLANS = {
             (88, [(88, 12), (32, 20)], 22000),
             (72, [(72, 10), (24, 20)], 8000),
         ),
-        _adaptation(64, 96, 8192),
+        _adaptation(64, 128, 8192),
     ),
     "best": Plan(
         3,
@@ -78,4 +87,4 @@ PLANS = {
         _adaptation(64, 32, 1 << 20),
     ),
 }
-PLANS["tuned"] = replace(PLANS["default"], start="default")
+PLANS["tuned"] = replace(PLANS["medium"], start="medium")

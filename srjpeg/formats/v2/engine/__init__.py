@@ -35,6 +35,8 @@ def decode_dc(data: Buffer, planes: Planes, components: Components, model: int) 
 
 
 def encode_ac(planes: Planes, components: Components, model: int) -> bytes:
+    if not any(row[:, 1:].any() for blocks in planes for row in blocks):
+        return b""
     stream = Encoder(sum(blocks.size for blocks in planes))
     _passes(planes, components, model, stream).code_ac()
     return stream.finish()
@@ -42,6 +44,8 @@ def encode_ac(planes: Planes, components: Components, model: int) -> bytes:
 
 def decode_ac(data: Buffer, planes: Planes, components: Components, model: int) -> None:
     """Fill the AC of planes that hold their DC and zeros."""
+    if not len(data):
+        return
     stream = Decoder(data)
     _passes(planes, components, model, stream).code_ac()
     stream.finish()

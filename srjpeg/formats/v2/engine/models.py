@@ -111,7 +111,7 @@ class Network:
 def _terms(weights: NDArray[np.int8]) -> NDArray[np.int64]:
     """Most weights are zero. For each unit, the pairs that are not, as the kernel's Term."""
     pairs = np.ascontiguousarray(weights).view("<u2")
-    fan_in = np.count_nonzero(pairs, axis=-1).max()
+    fan_in = np.count_nonzero(pairs, axis=-1).max(initial=1)
     used = np.argsort(pairs == 0, axis=-1, kind="stable")[..., :fan_in]
     doubled = np.take_along_axis(pairs, used, axis=-1) * np.uint32(0x10001)
     terms = np.stack([PITCH * used.astype(np.uint32), doubled], axis=-1).view(np.int64)

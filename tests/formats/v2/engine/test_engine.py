@@ -58,6 +58,7 @@ TILES = {
 }
 ODD_TILES = {
     "one block": lambda: picture(1, 1),
+    "no AC": lambda: ([np.eye(1, 64, dtype=np.int16)[None]], [Component(1, 1, (1,) * 64)]),
     "tall": lambda: picture(8, 600, subsampling=1),
     "cmyk": lambda: picture(70, 50, "CMYK", quality=100),
     "long wavefronts": lambda: sparse(260, 520),
@@ -179,7 +180,7 @@ def test_larger_models_write_less_and_retrieve_most_signs():
     assert 0 < bits < 0.85 * len(retrieved)
 
 
-@pytest.mark.parametrize("change", [lambda s: s[:-20], lambda s: s + bytes(20), lambda s: b""])
+@pytest.mark.parametrize("change", [lambda s: s[:-20], lambda s: s + bytes(20), lambda s: s[:1]])
 def test_a_stream_of_the_wrong_length_is_damaged(change):
     planes, components = TILES["420"]()
     dc, ac = encode(planes, components, 0)

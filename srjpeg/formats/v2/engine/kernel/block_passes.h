@@ -40,43 +40,43 @@ static V dc_inputs(const Job *job, ptrdiff_t cell, const Around *a, V *inputs) {
     DIFFERENCE_INPUT(a->west), DIFFERENCE_INPUT(a->north);
     DIFFERENCE_INPUT(a->north_west), DIFFERENCE_INPUT(a->north_east);
     DIFFERENCE_INPUT(sub(a->west, AT(dx, 0, -1))), DIFFERENCE_INPUT(sub(a->north, AT(dy, -1, 0)));
-    DIFFERENCE_INPUT(add(a->north, AT(dy, 0, -1))),
-        DIFFERENCE_INPUT(sub(a->north_east, AT(dy, -1, 1)));
+    DIFFERENCE_INPUT(add(a->north, AT(dy, 0, -1)));
+    DIFFERENCE_INPUT(sub(a->north_east, AT(dy, -1, 1)));
     DIFFERENCE_INPUT(add(a->west, AT(dx, 0, -1))), DIFFERENCE_INPUT(add(a->north, AT(dy, -1, 0)));
     INPUT(half_log(ring(job, cell, dx))), INPUT(half_log(ring(job, cell, dy)));
     INPUT(half_log(ring(job, cell, error)));
     INPUT(half_log(
         add4(SIZE(error, 0, -2), SIZE(error, -2, 0), SIZE(error, -1, -2), SIZE(error, -2, 1))));
-    INPUT(masked(AT(job->inside, -1, 0), splat(32))),
-        INPUT(masked(AT(job->inside, 0, -1), splat(32)));
+    INPUT(masked(AT(job->inside, -1, 0), splat(32)));
+    INPUT(masked(AT(job->inside, 0, -1), splat(32)));
     for (int g = 0; g < 2 * job->referenced; g++) {
         const ptrdiff_t theirs = (ptrdiff_t)g * job->cells;
         const int16_t *their_dx = job->their_dx + theirs, *their_dy = job->their_dy + theirs;
         const Around b = around(job, cell, job->their_value + theirs, their_dx, their_dy);
         V miss = signed_log(sub(AT(job->their_value + theirs, 0, 0), b.centre));
-        V near =
+        V sides =
             mean2(dc_agreement(job, cell, theirs, 0, -1), dc_agreement(job, cell, theirs, -1, 0));
-        V far =
+        V corners =
             mean2(dc_agreement(job, cell, theirs, -1, -1), dc_agreement(job, cell, theirs, -1, 1));
-        V agreement = mean2(near, far), slope_x = signed_log(AT(their_dx, 0, 0)),
-          slope_y = signed_log(AT(their_dy, 0, 0));
+        V agreement = mean2(sides, corners);
+        V slope_x = signed_log(AT(their_dx, 0, 0)), slope_y = signed_log(AT(their_dy, 0, 0));
         SIGNED_INPUT(shift(miss, 1)), INPUT(shift(absolute(miss), 1));
-        SIGNED_INPUT(vote(miss, near)), SIGNED_INPUT(vote(miss, far));
-        SIGNED_INPUT(vote(shift(slope_x, 1), agreement)),
-            SIGNED_INPUT(vote(shift(slope_y, 1), agreement));
-        INPUT(shift(absolute(slope_x), 1)), INPUT(shift(absolute(slope_y), 1)),
-            INPUT(add(agreement, splat(64)));
+        SIGNED_INPUT(vote(miss, sides)), SIGNED_INPUT(vote(miss, corners));
+        SIGNED_INPUT(vote(shift(slope_x, 1), agreement));
+        SIGNED_INPUT(vote(shift(slope_y, 1), agreement));
+        INPUT(shift(absolute(slope_x), 1)), INPUT(shift(absolute(slope_y), 1));
+        INPUT(add(agreement, splat(64)));
         INPUT(half_log(mean2(ring(job, cell, their_dx), ring(job, cell, their_dy))));
         SIGNED_INPUT(
             vote(shift(signed_log(sub(AT(their_dy, 0, 0), AT(their_dx, -1, 1))), 1), agreement));
         INPUT(half_log(add(SIZE(their_dx, 0, 1), SIZE(their_dy, 1, 0))));
     }
-    DIFFERENCE_INPUT(add(a->west, AT(dx, -1, 1))),
-        DIFFERENCE_INPUT(add(a->north_east, AT(dx, -1, 1)));
-    DIFFERENCE_INPUT(AT(dy, -1, 1)), DIFFERENCE_INPUT(AT(dy, -1, -1)),
-        DIFFERENCE_INPUT(AT(dy, 0, -2));
-    DIFFERENCE_INPUT(AT(dx, 0, -1)), DIFFERENCE_INPUT(AT(dx, -1, 0)),
-        DIFFERENCE_INPUT(AT(dx, -1, 1));
+    DIFFERENCE_INPUT(add(a->west, AT(dx, -1, 1)));
+    DIFFERENCE_INPUT(add(a->north_east, AT(dx, -1, 1)));
+    DIFFERENCE_INPUT(AT(dy, -1, 1)), DIFFERENCE_INPUT(AT(dy, -1, -1));
+    DIFFERENCE_INPUT(AT(dy, 0, -2));
+    DIFFERENCE_INPUT(AT(dx, 0, -1)), DIFFERENCE_INPUT(AT(dx, -1, 0));
+    DIFFERENCE_INPUT(AT(dx, -1, 1));
     DIFFERENCE_INPUT(AT(dx, -1, -1)), DIFFERENCE_INPUT(AT(dx, -2, 0));
     DIFFERENCE_INPUT(AT(dy, 0, -1)), DIFFERENCE_INPUT(AT(dy, -1, 0));
     DIFFERENCE_INPUT(AT(error, 0, -1)), DIFFERENCE_INPUT(AT(error, -1, 0));
@@ -97,7 +97,7 @@ static V slopes(const Job *job, ptrdiff_t cell, const int16_t *dx, const int16_t
 
 static V curvature(const Job *job, ptrdiff_t cell, int y, int x) {
     return half_log(add(absolute(sub(AT(job->dx, y, x + 1), AT(job->dx, y, x))),
-                      absolute(sub(AT(job->dy, y + 1, x), AT(job->dy, y, x)))));
+                        absolute(sub(AT(job->dy, y + 1, x), AT(job->dy, y, x)))));
 }
 
 static void count_inputs(const Job *job, ptrdiff_t cell, V *inputs) {
@@ -110,34 +110,34 @@ static void count_inputs(const Job *job, ptrdiff_t cell, V *inputs) {
     INPUT(log_of(
         mean2(add(AT(count, -1, -2), AT(count, -2, 2)), add(AT(count, -2, -1), AT(count, -2, 1)))));
     INPUT(half_log(dxx)), INPUT(half_log(dyy));
-    INPUT(half_log(AT(dx, 0, 0))), INPUT(half_log(AT(dx, 0, 1))), INPUT(half_log(AT(dy, 0, 0))),
-        INPUT(half_log(AT(dy, 1, 0)));
-    INPUT(slopes(job, cell, dx, dy, 0, 0)), INPUT(slopes(job, cell, dx, dy, 0, -1)),
-        INPUT(slopes(job, cell, dx, dy, -1, 0));
+    INPUT(half_log(AT(dx, 0, 0))), INPUT(half_log(AT(dx, 0, 1))), INPUT(half_log(AT(dy, 0, 0)));
+    INPUT(half_log(AT(dy, 1, 0)));
+    INPUT(slopes(job, cell, dx, dy, 0, 0)), INPUT(slopes(job, cell, dx, dy, 0, -1));
+    INPUT(slopes(job, cell, dx, dy, -1, 0));
     INPUT(AT(job->level, 0, 0));
-    INPUT(masked(AT(job->inside, -1, 0), splat(32))),
-        INPUT(masked(AT(job->inside, 0, -1), splat(32)));
+    INPUT(masked(AT(job->inside, -1, 0), splat(32)));
+    INPUT(masked(AT(job->inside, 0, -1), splat(32)));
     for (int g = 0; g < 2 * job->referenced; g++) {
         const ptrdiff_t theirs = (ptrdiff_t)g * job->cells;
         const int16_t *activity = job->activity + theirs;
         INPUT(AT(activity, 0, 0)), INPUT(AT(activity, 0, -1)), INPUT(AT(activity, -1, 0));
-        INPUT(mean2(AT(activity, -1, -1), AT(activity, -1, 1))),
-            INPUT(mean2(AT(activity, 0, 1), AT(activity, 1, 0)));
+        INPUT(mean2(AT(activity, -1, -1), AT(activity, -1, 1)));
+        INPUT(mean2(AT(activity, 0, 1), AT(activity, 1, 0)));
         INPUT(slopes(job, cell, job->their_dx + theirs, job->their_dy + theirs, 0, 0));
     }
-    INPUT(log_of(AT(count, 0, -2))), INPUT(log_of(AT(count, -2, 0))),
-        INPUT(log_of(AT(count, -2, -1)));
+    INPUT(log_of(AT(count, 0, -2))), INPUT(log_of(AT(count, -2, 0)));
+    INPUT(log_of(AT(count, -2, -1)));
     INPUT(log_of(AT(count, -2, 1))), INPUT(log_of(mean2(AT(count, -2, -2), AT(count, -2, 2))));
-    INPUT(log_of(sub(splat(63), AT(count, 0, -1)))),
-        INPUT(log_of(sub(splat(63), AT(count, -1, 0))));
-    INPUT(half_log(add(AT(dx, 0, 0), AT(dx, 0, 1)))),
-        INPUT(half_log(add(AT(dy, 0, 0), AT(dy, 1, 0))));
+    INPUT(log_of(sub(splat(63), AT(count, 0, -1))));
+    INPUT(log_of(sub(splat(63), AT(count, -1, 0))));
+    INPUT(half_log(add(AT(dx, 0, 0), AT(dx, 0, 1))));
+    INPUT(half_log(add(AT(dy, 0, 0), AT(dy, 1, 0))));
     INPUT(half_log(sub(add(AT(dx, 1, 0), AT(dx, 1, 1)), add(AT(dx, -1, 0), AT(dx, -1, 1)))));
     INPUT(add(shift(signed_log(add(dxx, dyy)), 1), splat(64)));
     INPUT(slopes(job, cell, dx, dy, -1, 1)), INPUT(slopes(job, cell, dx, dy, -1, -1));
     INPUT(slopes(job, cell, dx, dy, 0, 1)), INPUT(slopes(job, cell, dx, dy, 1, 0));
-    INPUT(curvature(job, cell, 0, -1)), INPUT(curvature(job, cell, -1, 0)),
-        INPUT(curvature(job, cell, -1, 1));
+    INPUT(curvature(job, cell, 0, -1)), INPUT(curvature(job, cell, -1, 0));
+    INPUT(curvature(job, cell, -1, 1));
     INPUT(curvature(job, cell, 0, 1)), INPUT(curvature(job, cell, 1, 0));
     INPUT(mean2(AT(job->level, 0, -1), AT(job->level, -1, 0)));
     INPUT(add(masked(AT(job->inside, 1, 0), splat(32)), masked(AT(job->inside, 0, 1), splat(16))));
