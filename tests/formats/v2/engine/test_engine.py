@@ -196,6 +196,6 @@ def test_an_unknown_model_asks_for_an_upgrade():
 def test_the_page_lists_the_plain_version_s_inputs():
     page = (HERE.parents[3] / "docs" / "engine.md").read_text("utf-8")
     source = "".join(path.read_text("utf-8") for path in KERNEL.parent.glob("plain/*_inputs.py"))
-    listed = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
-    assert all(paragraph in source for paragraph in filter(None, listed.split("\n\n")))
+    listed = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    assert all(paragraph.strip() in source for paragraph in listed.split("\n\n"))
     assert all(name in listed for name in re.findall(r"def \w+_inputs", source))
