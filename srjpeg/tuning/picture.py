@@ -14,7 +14,7 @@ from srjpeg.base.options import Resources
 from srjpeg.native import floats
 from srjpeg.pixels import transform
 from srjpeg.pixels.transform import Box, Samples
-from srjpeg.tuning import clipping, colour, importance, plan, rounding, sparse
+from srjpeg.tuning import clipping, colour, feedback, importance, plan, rounding, sparse
 from srjpeg.tuning.arrays import Floats
 from srjpeg.tuning.importance import Analysis, Forecast
 from srjpeg.tuning.model import Model
@@ -56,6 +56,7 @@ def quantise(
         replace(component, steps=tuple(int(step) for step in steps))
         for component, steps in zip(layout.components, tables, strict=True)
     )
+    layout = replace(layout, components=components)
     parts: list[sparse.Part] = []
     reading = threading.Lock()
 
@@ -67,6 +68,10 @@ def quantise(
                 samples = samples_in(box)
             analysis = importance.analyse(samples)
             window = _weigh(analysis, importance.forecast(analysis, scale), balance, cells)
+        if cells[-1] == (1, 1):
+            window = replace(
+                window, spectra=feedback.targets(window.spectra, window.importance, layout)
+            )
         chosen = _choose(window, tables, cells, balance)
         for channel, (across, down) in enumerate(cells):
             row, column = box[1] // (8 * down), box[0] // (8 * across)
@@ -75,7 +80,7 @@ def quantise(
 
     jobs = [threads.Job(partial(fill, box), 1) for box in boxes]
     threads.run_all(jobs, replace(resources, jobs=min(resources.jobs, MOST_THREADS)))
-    return partial(sparse.unpack, replace(layout, components=components), parts)
+    return partial(sparse.unpack, layout, parts)
 
 
 def scale_of(quality: float, model: Model) -> float:

@@ -23,7 +23,7 @@ def choose(
     """The levels of one component. Chroma is cheaper where it resembles the levels of `luma`."""
     exact: Floats = spectra / steps
     worth: Floats = importance * (steps * steps)
-    levels = np.rint(exact) * survives(spectra, importance, steps)
+    levels = draft(spectra, importance, steps)
     undecided = abs(exact) > _LEAST
     undecided[..., 0] = True
     levels = with_ring(levels)
@@ -34,6 +34,11 @@ def choose(
             simd.index(), exact.shape[1], exact, worth, undecided, levels, guide, steps, prices
         )
     return np.clip(levels[1:-1, 1:-1], -_MOST, _MOST)
+
+
+def draft(spectra: Floats, importance: Floats, steps: Floats) -> Floats:
+    levels: Floats = np.rint(spectra / steps) * survives(spectra, importance, steps)
+    return levels
 
 
 def survives(spectra: Floats, importance: Floats, steps: Floats) -> NDArray[np.bool_]:

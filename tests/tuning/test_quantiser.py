@@ -108,3 +108,10 @@ def test_the_image_is_freed_before_the_coefficients_are_unpacked(testdata, monke
     monkeypatch.setattr(sparse, "unpack", watched_unpack)
     srjpeg.encode(testdata / "shapes.png", tune=True)
     assert alive == [False]
+
+
+def test_allowing_for_restoration_brings_the_restored_picture_closer(photo, monkeypatch):
+    size, with_feedback = curve(photo, [50], tune=True)
+    monkeypatch.setattr(picture.feedback, "targets", lambda spectra, *_: spectra)
+    sizes, errors = curve(photo, [60, 50, 40], tune=True)
+    assert size < np.interp(with_feedback, errors, sizes)
