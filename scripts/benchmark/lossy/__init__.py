@@ -1,0 +1,1 @@
+"""Lossy coding against other codecs: `python -m scripts.benchmark.lossy --help`."""
