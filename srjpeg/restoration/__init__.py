@@ -13,8 +13,7 @@ from srjpeg.base.coefficients import Coefficients, Layout
 from srjpeg.base.options import Resources
 from srjpeg.base.threads import Job, Progress, run_all
 from srjpeg.errors import UnsupportedError
-from srjpeg.native import simd
-from srjpeg.restoration import _kernel, correction, inputs, network
+from srjpeg.restoration import correction, inputs, network
 
 Pixels = NDArray[np.uint8]
 
@@ -106,6 +105,5 @@ def _restore_whole(picture: Coefficients, model: int) -> Pixels:
     outputs = network.run(weights, cells, blocks)
     present = channels[: len(picture.planes)]
     correction.apply(present, outputs, weights["rules"], planes, cautious=model == ORDINARY)
-    rgb = np.empty((*planes.shape[1:], 3), np.uint8)
-    _kernel.to_rgb(simd.index(), planes, rgb)
+    rgb = correction.to_rgb(planes)
     return rgb if len(present) == 3 else rgb[..., 0]

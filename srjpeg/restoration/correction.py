@@ -1,7 +1,5 @@
 """Add the network's outputs to the picture, except where they would more likely harm it."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,9 +23,10 @@ def apply(
     fine = cautious and luma.unit <= _FINE_UNIT
     smooth = irregular = np.zeros(luma.counts.shape, bool)
     if fine:
-        clipped = (planes[0] < _BLACK + 8) | (planes[0] > _WHITE - 8)
+        rgb = to_rgb(planes)
+        clipped = ((rgb == 0) | (rgb == 255)).reshape(len(smooth), 8, -1, 24).any(1).any(2)
         smooth = luma.counts <= _SMOOTH
-        irregular = (luma.counts >= _NOISY) | _blocks(clipped).any((2, 3))
+        irregular = (luma.counts >= _NOISY) | clipped
     for index, (channel, plane) in enumerate(zip(channels, planes, strict=False)):
         scaled = rules[3 if channel.subsampled else index].astype(np.int64)
         scaled[1:] = 16 * scaled[1:] * channel.steps // channel.unit
@@ -43,6 +42,12 @@ def apply(
         _blocks(plane)[kept] = as_libjpeg
 
 
+def to_rgb(planes: Plane) -> NDArray[np.uint8]:
+    rgb = np.empty((*planes.shape[1:], 3), np.uint8)
+    _kernel.to_rgb(simd.index(), planes, rgb)
+    return rgb
+
+
 def _flat(channel: Channel) -> Mask:
     """The blocks amid an area of one colour."""
     dc = channel.levels[..., 0]
@@ -52,5 +57,5 @@ def _flat(channel: Channel) -> Mask:
     return np.asarray(np.all([(near_counts[at] == 0) & (near_dc[at] == dc) for at in places], 0))
 
 
-def _blocks(plane: NDArray[Any]) -> NDArray[Any]:
+def _blocks(plane: Plane) -> Plane:
     return plane.reshape(len(plane) // 8, 8, -1, 8).swapaxes(1, 2)
