@@ -7,6 +7,7 @@ import subprocess
 import sys
 import textwrap
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,6 +46,8 @@ def _in_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def cli(capfdbinary, monkeypatch):
     """Runs a command line in this process, which saves most tests a start-up."""
+    # Other tests leave threads behind, which Python 3.12 and later mention at each fork.
+    warnings.filterwarnings("ignore", ".*multi-threaded, use of fork", DeprecationWarning)
 
     def run(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))

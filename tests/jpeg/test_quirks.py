@@ -159,7 +159,7 @@ def test_a_component_keeps_the_steps_in_force_at_its_scan(forge, segment, take_a
 def test_a_writers_longest_run_is_noted_once_per_scan(longest, forge, take_apart):
     forged = forge(width=200, height=200, scans=BANDS, longest_run=lambda choose: longest)
     scans = [step for step in take_apart(forged.data).recipe.steps if isinstance(step, ScanStep)]
-    assert 0 < max(sum(scan.note_sizes) for scan in scans) <= 3
+    assert 0 < max(sum(scan.deviation_sizes) for scan in scans) <= 3
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from srjpeg.jpeg.tables import Form, Tables
 def assert_explained(parts):
     for step in parts.recipe.steps:
         if isinstance(step, ScanStep):
-            assert (step.missing_rows, step.note_sizes) == (0, (0, 0, 0, 0))
+            assert (step.missing_rows, step.deviation_sizes) == (0, (0, 0, 0, 0))
         if isinstance(step, Tables) and step.marker == DHT:
             assert Form.GIVEN not in [table.form for table in step.tables]
 
