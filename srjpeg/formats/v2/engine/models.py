@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -13,35 +14,11 @@ from srjpeg.errors import UnsupportedError
 MODELS = (0, 1, 2)
 WEIGHTS = Path(__file__).with_name("weights")
 PASSES = ("dc", "counts", "ac")
+_LOADING = Lock()
 
 NODES = 6
 """A symbol is a token and raw bits. A round of decisions picks one of this many tokens, or none."""
-MAGNITUDE_BITS = (0,) * 18 + (
-    1,
-    1,
-    1,
-    1,
-    2,
-    2,
-    2,
-    2,
-    3,
-    3,
-    3,
-    3,
-    4,
-    4,
-    5,
-    5,
-    6,
-    6,
-    7,
-    8,
-    9,
-    10,
-    12,
-    15,
-)
+MAGNITUDE_BITS = (0,) * 18 + (*sorted((1, 2, 3) * 4 + (4, 5, 6) * 2), 7, 8, 9, 10, 12, 15)
 RAW_BITS = {"dc": MAGNITUDE_BITS, "counts": (0,) * 66, "ac": MAGNITUDE_BITS}
 
 SETTINGS = (
@@ -123,10 +100,15 @@ def network_name(kind: str, referenced: bool) -> str:
     return f"{kind}_{'later' if referenced else 'first'}"
 
 
-@cache
 def load(model: int, kind: str, referenced: bool) -> Network:
     if model not in MODELS:
         raise UnsupportedError(f"model {model} is newer than this srjpeg; upgrade to decode it")
+    with _LOADING:  # the threads of a picture all ask at once
+        return _load(model, kind, referenced)
+
+
+@cache
+def _load(model: int, kind: str, referenced: bool) -> Network:
     prefix = network_name(kind, referenced) + "/"
     with np.load(WEIGHTS / f"{model}.npz") as file:
         names = [name for name in file.files if name.startswith(prefix)]
