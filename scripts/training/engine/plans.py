@@ -35,9 +35,9 @@ class Plan:
 
 def _adaptation(batch: int, period: int, quota: int) -> dict[str, Adaptation]:
     return {
-        "dc": Adaptation(batch, period, 4 * quota, 25_000, 75_000, 5_000, 10_000, 0, 0.2),
-        "counts": Adaptation(batch, period, 4 * quota, 15_000, 50_000, 2_000, 4_000, 0, 0.2),
-        "ac": Adaptation(batch, period, quota, 50_000, 100_000, 5_000, 10_000, 10, 0.25),
+        "dc": Adaptation(batch, period // 4, 4 * quota, 5_000, 75_000, 1_000, 10_000, 0, 0.2),
+        "counts": Adaptation(batch, period // 4, 4 * quota, 4_000, 50_000, 1_000, 4_000, 0, 0.2),
+        "ac": Adaptation(batch, period, quota, 40_000, 100_000, 3_000, 10_000, 10, 0.25),
     }
 
 
