@@ -318,9 +318,7 @@ def _header(kind: str, original: bytes, size: jpeg.Size, options: Options) -> He
 def _tuned(header: Header, quality: int) -> Header:
     from srjpeg import restoration
 
-    model = header.model
-    if model == DEFAULT_MODEL and TUNED_MODEL in container.models(header.format_version):
-        model = TUNED_MODEL
+    model = TUNED_MODEL if header.model == DEFAULT_MODEL else header.model
     # A table that happens to be libjpeg's needs its own quality in the header.
     quality = header.quality or quality
     return replace(header, tuned=True, restoration=restoration.TUNED, model=model, quality=quality)

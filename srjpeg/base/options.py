@@ -14,7 +14,7 @@ DEFAULT_MODEL = 0
 BEST_MODEL = 1
 FAST_MODEL = 2
 TUNED_MODEL = 3
-"""The default model, trained on tuned coefficients. The codec chooses it, not the user."""
+"""Trained on tuned coefficients. The codec chooses it, not the user."""
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ def trained(name: str, key: samples.Key, folder: Path, work: Path, effort: float
         net.load_state_dict(torch.load(path))
         return net
     if plan.start:
+        effort *= 0.45
         net.load_state_dict(torch.load(work / f"{plan.start}-{models.network_name(*key)}.pt"))
     print(path.stem, flush=True)
     fit.fit(net, found, max(int(steps * effort), 100), 0.5 if plan.start else 1)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from srjpeg.errors import UnsupportedError
 
-MODELS = (0, 1, 2)
+MODELS = (0, 1, 2, 3)
 WEIGHTS = Path(__file__).with_name("weights")
 PASSES = ("dc", "counts", "ac")
 _LOADING = Lock()
