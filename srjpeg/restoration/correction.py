@@ -10,7 +10,7 @@ from srjpeg.restoration.inputs import Channel, Grid, Plane
 Mask = NDArray[np.bool_]
 
 _FINE_UNIT = 32  # libjpeg's tables from quality 92
-_SMOOTH, _NOISY = 8, 48  # counts of AC coefficients
+_SMOOTH, _NOISY = 20, 48  # counts of AC coefficients
 _BLACK, _WHITE = -128 * 16, 127 * 16
 
 

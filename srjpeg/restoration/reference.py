@@ -79,9 +79,9 @@ def correct(outputs: Array, levels: Array, rules: Array, unit: int, plane: Array
 
 
 def to_rgb(planes: Array, rgb: Array) -> None:
-    luma, blue, red = planes.astype(np.int64)
-    chroma = np.stack([11485 * red, -2819 * blue - 5850 * red, 14516 * blue], 2)
-    rgb[:] = (_shift(8192 * luma[..., None] + chroma, 17) + 128).clip(0, 255)
+    luma, blue, red = planes.astype(np.int64).clip(-4096, 4096)
+    chroma = np.stack([91881 * red, -22554 * blue - 46802 * red, 116130 * blue], 2)
+    rgb[:] = (_shift(65536 * luma[..., None] + chroma, 20) + 128).clip(0, 255)
 
 
 def _transform(matrix: Array, blocks: Array) -> Array:

@@ -78,6 +78,14 @@ def test_a_finely_quantised_pattern_is_left_alone(photo, kind, mode):
     )
 
 
+def test_blocks_that_are_left_alone_have_libjpegs_colours():
+    colours = np.random.default_rng(0).integers(256, size=(24, 24, 3), dtype=np.uint8)
+    file = io.BytesIO()
+    Image.fromarray(colours.repeat(8, 0).repeat(8, 1)).save(file, "JPEG", quality=95, subsampling=0)
+    restored = restore(jpeg.read_coefficients(file.getvalue()), ORDINARY)
+    assert np.array_equal(restored, Image.open(file))
+
+
 def test_restoration_starts_from_libjpegs_samples(kernel, photo):
     file = io.BytesIO()
     photo.convert("L").save(file, "JPEG", quality=60)

@@ -146,12 +146,14 @@ static void correct(ptrdiff_t rows, ptrdiff_t columns, Grid outputs, const int16
         }
 }
 
+/* With libjpeg's constants. The clamps keep the sums within 32 bits. */
 static void to_rgb(ptrdiff_t count, const int16_t *restrict planes, uint8_t *restrict rgb) {
     for (ptrdiff_t i = 0; i < count; i++) {
-        const int32_t luma = 8192 * (planes[i] + 128 * 16 + 8);
-        const int16_t blue = planes[count + i], red = planes[2 * count + i];
-        rgb[3 * i] = (uint8_t)clamp((luma + 11485 * red) >> 17, 0, 255);
-        rgb[3 * i + 1] = (uint8_t)clamp((luma - 2819 * blue - 5850 * red) >> 17, 0, 255);
-        rgb[3 * i + 2] = (uint8_t)clamp((luma + 14516 * blue) >> 17, 0, 255);
+        const int32_t luma = 65536 * (clamp(planes[i], -4096, 4096) + 128 * 16 + 8);
+        const int32_t blue = clamp(planes[count + i], -4096, 4096);
+        const int32_t red = clamp(planes[2 * count + i], -4096, 4096);
+        rgb[3 * i] = (uint8_t)clamp((luma + 91881 * red) >> 20, 0, 255);
+        rgb[3 * i + 1] = (uint8_t)clamp((luma - 22554 * blue - 46802 * red) >> 20, 0, 255);
+        rgb[3 * i + 2] = (uint8_t)clamp((luma + 116130 * blue) >> 20, 0, 255);
     }
 }
