@@ -13,6 +13,7 @@ from srjpeg import jpeg, restoration
 
 from . import report
 
+QUALITIES = 10, 30, 50, 75, 90, 95
 AVIF_QUALITIES = 35, 52, 68, 85
 
 
@@ -40,7 +41,7 @@ def avif_seconds(image: Image.Image, quality: int) -> float:
 
 @click.command(help=__doc__)
 @click.argument("paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
-@click.option("-q", "qualities", multiple=True, default=(10, 30, 50, 75, 95), help="Repeatable.")
+@click.option("-q", "qualities", multiple=True, default=QUALITIES, help="Repeatable.")
 @click.option("--subsampling", default="4:2:0", type=click.Choice(["4:2:0", "4:2:2", "4:4:4"]))
 @click.option("--gray", is_flag=True, help="Convert the pictures to gray first.")
 @click.option("--avif", is_flag=True, help="Also time AVIF at speed 6, its qualities in turn.")
