@@ -140,7 +140,8 @@ def _symbols(rows: Rows) -> NDArray[np.int64]:
 
 
 def _activate(x: Tensor) -> Tensor:
-    return nn.functional.hardtanh(x, 0, 127 / ACTIVATION)
+    units: Tensor = _Activation.apply(x)
+    return units
 
 
 def _integers(weights: Tensor, unit: int) -> Tensor:
@@ -150,6 +151,20 @@ def _integers(weights: Tensor, unit: int) -> Tensor:
 def _array(values: Tensor, kind: type = np.int16) -> NDArray[Any]:
     """Biases wrap around, as the sums that they start do."""
     return np.ascontiguousarray(values.detach().round().long().numpy().astype(kind))
+
+
+class _Activation(torch.autograd.Function):
+    """Also pushes a sum back from ±16, where the engine's 16 bits would wrap around."""
+
+    @staticmethod
+    def forward(saved: Any, sums: Tensor) -> Tensor:
+        saved.sums = sums.detach()
+        return sums.clamp(0, 127 / ACTIVATION)
+
+    @staticmethod
+    def backward(saved: Any, outer: Tensor) -> Tensor:
+        slope = torch.ops.aten.hardtanh_backward(outer, saved.sums, 0, 127 / ACTIVATION)
+        return slope.add_(nn.functional.softshrink(saved.sums, 13), alpha=0.05 / len(outer))
 
 
 class _Bits(torch.autograd.Function):

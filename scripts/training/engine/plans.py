@@ -33,11 +33,11 @@ class Plan:
     """The plan whose networks this one goes on training, on tuned pictures alone."""
 
 
-def _adaptation(batch: int, period: int, quota: int) -> dict[str, Adaptation]:
+def _adaptation(batch: int, period: int, quota: int, prior: int = 40_000) -> dict[str, Adaptation]:
     return {
         "dc": Adaptation(batch, period // 4, 4 * quota, 5_000, 75_000, 1_000, 10_000, 0, 0.2),
         "counts": Adaptation(batch, period // 4, 4 * quota, 4_000, 50_000, 1_000, 4_000, 0, 0.2),
-        "ac": Adaptation(batch, period, quota, 40_000, 100_000, 3_000, 10_000, 10, 0.25),
+        "ac": Adaptation(batch, period, quota, prior, 100_000, 3_000, 10_000, 10, 0.25),
     }
 
 
@@ -84,7 +84,7 @@ PLANS = {
             (150, [(176, 24), (80, 32), (64, 24)], 28000),
             (128, [(128, 24), (64, 32), (48, 24)], 5500),
         ),
-        _adaptation(64, 32, 1 << 20),
+        _adaptation(64, 32, 1 << 20, 130_000),
     ),
 }
 PLANS["tuned"] = replace(PLANS["medium"], start="medium")
