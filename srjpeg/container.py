@@ -18,7 +18,6 @@ from srjpeg.formats.v2 import header as v2
 from srjpeg.formats.v2 import parity
 
 if TYPE_CHECKING:
-
     from srjpeg.formats.contents import Contents, Damage
     from srjpeg.formats.tiling import Coder
 

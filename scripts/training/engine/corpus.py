@@ -25,7 +25,7 @@ def split(folder: Path) -> tuple[list[Path], list[Path]]:
     """Training and validation files. Crops named `photo-0`, `photo-1` stay on one side."""
     files = sorted(p for p in folder.rglob("*") if p.suffix.lower() in LOSSLESS | JPEGS)
     held_out = {p for p in files if zlib.crc32(re.sub(r"-\d$", "", p.stem).encode()) % 23 == 0}
-    held_out |= set([p for p in files if p.parent.name == "cid22"][::8])  # as in --tune's training
+    held_out |= set([p for p in files if p.parent.name == "cid22"][::8])
     return [p for p in files if p not in held_out], sorted(held_out)
 
 
