@@ -20,7 +20,10 @@ class Model:
     prices: Floats
     """For luma and chroma, the networks that price a DC and an AC level; see `reference`."""
     octaves: Floats
-    """For each quality from 1 to 100, the base-2 logarithm of the scale of the steps."""
+    """For each quality from 1 to 100, the base-2 logarithm of a typical photo's scale of steps.
+    A second row says how much that rises with a picture's tolerance."""
+    tolerance: Floats
+    """Weights on a picture's traits. Its tolerance is high if libjpeg suits it badly."""
     psnr_share: Floats
     """How much squared error counts, beside SSIMULACRA 2."""
     gains: Floats

@@ -41,17 +41,17 @@ class Window:
 def quantise(
     quality: float, model: Model, resources: Resources, layout: Layout, samples_in: SamplesIn
 ) -> Callable[[], Coefficients]:
-    luma, scale = layout.components[0], scale_of(quality, model)
+    luma = layout.components[0]
     cells = [
         (luma.horizontal // c.horizontal, luma.vertical // c.vertical) for c in layout.components
     ]
     boxes = _windows(layout)
     sampled = boxes if layout.width * layout.height <= SAMPLE_PIXELS else _patches(layout)
-    balance, tables, windows = _plan(
-        [importance.analyse(samples_in(box)) for box in sampled], scale, cells, model
-    )
+    sample = [importance.analyse(samples_in(box)) for box in sampled]
+    scale = plan.scale(sample, quality, model)
+    balance, tables, windows = _plan(sample, scale, cells, model)
     ready = dict(zip(boxes, windows, strict=True)) if sampled is boxes else {}
-    del windows
+    del sample, windows
     components = tuple(
         replace(component, steps=tuple(int(step) for step in steps))
         for component, steps in zip(layout.components, tables, strict=True)
@@ -81,11 +81,6 @@ def quantise(
     jobs = [threads.Job(partial(fill, box), 1) for box in boxes]
     threads.run_all(jobs, replace(resources, jobs=min(resources.jobs, MOST_THREADS)))
     return partial(sparse.unpack, layout, parts)
-
-
-def scale_of(quality: float, model: Model) -> float:
-    """About the step of the lowest frequencies."""
-    return float(np.float32(2 ** np.interp(quality, np.arange(1, 101), model.octaves)))
 
 
 def _plan(

@@ -1,4 +1,4 @@
-"""What is decided once for a whole picture: the balance of errors and bytes, and the tables."""
+"""What is decided once for a whole picture: its scale, the balance of errors, and the tables."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +36,18 @@ class Balance:
             plane *= self.perceived_weight * _by_frequency(self.model.gains[min(channel, 1)])
             plane += self.squared_weight * SQUARED_ERROR[channel]
         return [_subsample(plane, cell) for plane, cell in zip(planes, cells, strict=True)]
+
+
+def scale(sample: Sequence[Analysis], quality: float, model: Model) -> float:
+    """About the step of the lowest frequencies at which it looks as good as libjpeg's quality."""
+    octave, spread = (np.interp(quality, np.arange(1, 101), row) for row in model.octaves)
+    tolerance = np.clip((traits(sample) * model.tolerance).sum(), -1, 1)
+    return float(np.float32(2 ** (octave + spread * tolerance)))
+
+
+def traits(sample: Sequence[Analysis]) -> Floats:
+    """The means of a picture's features, and a constant."""
+    return np.append(_blocks([window.features for window in sample]).mean(0), np.float32(1))
 
 
 def balance(

@@ -10,7 +10,7 @@ from PIL import Image
 import srjpeg
 from srjpeg import jpeg, tuning
 from srjpeg.pixels import loader, transform
-from srjpeg.tuning import clipping, picture, sparse
+from srjpeg.tuning import clipping, importance, model, picture, plan, sparse
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +37,19 @@ def test_size_rises_and_error_falls_with_quality(photo):
     assert (np.diff(errors) < 0).all()
 
 
+@pytest.mark.parametrize("tolerance", [-1, 0, 1])
+def test_steps_shrink_with_quality_whatever_the_picture(tolerance):
+    octaves, spreads = model.load().octaves
+    assert (np.diff(octaves + tolerance * spreads) < 0).all()
+
+
+def test_a_picture_that_libjpeg_suits_badly_needs_less_to_match_it(photo, testdata):
+    drawing, gray = Image.open(testdata / "shapes.png").convert("RGB"), photo.convert("L")
+    samples = ([importance.analyse(np.asarray(image))] for image in (drawing, gray))
+    coarse, fine = (plan.scale(sample, 75, model.load()) for sample in samples)
+    assert coarse > 1.2 * fine
+
+
 @pytest.mark.parametrize("name", ["astronaut.png", "shapes.png"])
 @pytest.mark.parametrize("mode", ["RGB", "L"])
 def test_fewer_bytes_for_the_same_error(name, mode, testdata):
@@ -61,7 +74,7 @@ def test_extreme_pictures_stay_within_baseline_jpeg(quality):
     for bits in rng.integers(0, 2, (32, 32, 3)), stripes, 0 * stripes, 0 * stripes + 1:
         samples = (255 * bits).astype(np.uint8)
         coefficients = tuning.quantise(samples, quality)
-        assert error(shown(coefficients), samples) < {60: 800, 100: 1}[quality]
+        assert error(shown(coefficients), samples) < {60: 1500, 100: 1}[quality]
 
 
 def test_a_large_picture_is_planned_on_patches_whatever_the_threads(photo, monkeypatch):

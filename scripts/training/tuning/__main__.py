@@ -12,8 +12,9 @@ from scripts.training.tuning import constants, importance, pictures, prices, qua
 from srjpeg import tuning
 from srjpeg.pixels.transform import Samples
 from srjpeg.tuning import model as models
+from srjpeg.tuning import plan
+from srjpeg.tuning.importance import analyse
 from srjpeg.tuning.model import Model
-from srjpeg.tuning.picture import scale_of
 
 STAGES = "start", "networks", "constants", "qualities"
 
@@ -35,7 +36,7 @@ def main() -> None:
         elif stage == "constants":
             model = constants.fit(model, samples, round(100 * arguments.effort), rng)
         elif stage == "qualities":
-            model = qualities.fit(model, samples[:: max(round(4 / arguments.effort), 1)])
+            model = qualities.fit(model, samples[:: max(round(1 / arguments.effort), 1)], rng)
         save(model, models.PATH)
 
 
@@ -44,7 +45,8 @@ def untrained() -> Model:
     return Model(
         importance.untrained(),
         prices.untrained(),
-        octaves=np.log2(scales).astype(np.float32),
+        octaves=np.array([np.log2(scales), np.zeros(100)], np.float32),
+        tolerance=np.zeros(1, np.float32),
         psnr_share=np.array(0.6, np.float32),
         gains=np.ones((2, 3), np.float32),
         step_costs=np.array([[5, 8, 8]] * 2, np.float32),
@@ -59,7 +61,8 @@ def fit_networks(
     for index in rng.permutation(round(len(samples) * effort)):
         picture, quality = samples[int(index / effort)], rng.uniform(10, 95)
         tuned = tuning.quantise(picture, quality, model=model)
-        examples.append(importance.example(picture, tuned, scale_of(quality, model)))
+        scale = plan.scale([analyse(picture)], quality, model)
+        examples.append(importance.example(picture, tuned, scale))
         luma.append(prices.examples(tuned, 0, rng))
         chroma.append(prices.examples(tuned, 1 + index % 2, rng))
     steps = round(2000 * effort)

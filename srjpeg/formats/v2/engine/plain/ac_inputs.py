@@ -115,7 +115,7 @@ class Place:
 
 def ac_inputs(p: Place) -> tuple[list[V], V]:
     """All the inputs, and the predicted signs."""
-    predicted = sign_of(np.sum([p.gap(side, 0) for side in CROSS], 0, np.int16))
+    predicted = sign_of(p.gap(W, 0) + p.gap(E, 0) + p.gap(N, 0) + p.gap(S, 0))
     inputs = [*state_inputs(p), *size_inputs(p), *sign_inputs(p, predicted)]
     for g in range(2 * p.job.referenced):
         inputs += reference_inputs(p, g, predicted)
