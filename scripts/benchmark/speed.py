@@ -92,9 +92,9 @@ def codecs(bench: Bench) -> Iterator[Line]:
         commands = {peer: bench.calls(direction, peer, bench.jpegs, peer) for peer in PEERS}
         for name, model in flags.items():
             packed = bench.scratch / name
-            encoding = *bench.jpegs, "-o", packed, "--no-verify", *model
-            decoding = "-r", packed, "-o", bench.scratch / "back"
-            arguments = encoding if direction == "encode" else decoding
+            arguments: list[str | Path] = ["-r", packed, "-o", bench.scratch / "back"]
+            if direction == "encode":
+                arguments = [*bench.jpegs, "-o", packed, "--no-verify", *model]
             commands[name] = job(direction, *arguments, "-j", "1")
         costs = alternate(commands, bench.repeats)
         for name, cost in costs.items():
