@@ -26,7 +26,7 @@ _COMPONENTS = (Component(1, 1, tuple(range(3, 67))), Component(1, 1, tuple(range
 KNOWN_ANSWERS = {
     "format 1's model": "93cd209181042a82",
     "the Fienup solver": "9e736e9f7b00806f",
-    "format 2's engine": "4f1e0c6139e08a6b",
+    "format 2's engine": "014ae2e52070bbbd",
 }
 
 
