@@ -14,10 +14,11 @@ from srjpeg.pixels.transform import Samples
 from srjpeg.tuning import importance, plan
 from srjpeg.tuning.model import Model
 
-MATCHED = 10, 20, 30, 50, 70, 80, 90
-_TRIED = 3, 25, 55, 82, 95
+MATCHED = 10, 14, 20, 30, 50, 70, 80, 90
+_TRIED = 8, 17, 30, 55, 82, 95
 _FINEST = 0.4  # the scale at quality 100, where every step is 1
 _RIDGE = 4
+_WORSE_SHARE = 0.38  # of the pictures: looking better than promised is the lesser fault
 
 
 def fit(model: Model, samples: Sequence[Samples], rng: np.random.Generator) -> Model:
@@ -26,10 +27,10 @@ def fit(model: Model, samples: Sequence[Samples], rng: np.random.Generator) -> M
     traits = np.array([plan.traits([importance.analyse(picture)]) for picture in varied])
     offsets = np.clip(matches - np.median(matches, 0), -1.2, 1.2)
     penalty = _RIDGE * np.diag(traits.var(0))
-    weights = np.linalg.solve(traits.T @ traits + penalty, traits.T @ offsets[:, 2:].mean(1))
+    weights = np.linalg.solve(traits.T @ traits + penalty, traits.T @ offsets[:, 3:].mean(1))
     tolerances = np.clip(traits @ weights, -1, 1)
     spreads = np.polyfit(tolerances, offsets, 1)[0]
-    scales = 2 ** np.median(matches - np.outer(tolerances, spreads), 0)
+    scales = 2 ** np.quantile(matches - np.outer(tolerances, spreads), _WORSE_SHARE, 0)
     rows = [
         np.log2(np.interp(range(1, 101), (1, *MATCHED, 100), (2 * scales[0], *scales, _FINEST))),
         np.interp(range(1, 101), (*MATCHED, 100), (*spreads, 0)),
