@@ -18,6 +18,9 @@ from srjpeg.formats.v2 import header as v2
 from srjpeg.formats.v2 import parity
 
 if TYPE_CHECKING:
+    from collections.abc import Collection
+    from types import ModuleType
+
     from srjpeg.formats.contents import Contents, Damage
     from srjpeg.formats.tiling import Coder
 
@@ -118,11 +121,19 @@ def body(version: int) -> Body:
 
 def tile_coder(header: Header) -> Coder:
     """The coder of a file's tiles."""
-    module = import_module(f"srjpeg.formats.v{header.format_version}.tile_coder")
+    module = _tile_module(header.format_version)
     if header.model is None or header.model not in module.MODELS:
         raise UnsupportedError(f"needs model {header.model}, which is newer; upgrade srjpeg")
     solver = header.cascades or Coding.cascades, header.iterations or Coding.iterations
     return cast("Coder", module.TileCoder(Coding(header.model, header.signs, *solver)))
+
+
+def models(version: int) -> Collection[int]:
+    return cast("Collection[int]", _tile_module(version).MODELS)
+
+
+def _tile_module(version: int) -> ModuleType:
+    return import_module(f"srjpeg.formats.v{version}.tile_coder")
 
 
 def _version(data: bytes) -> int:

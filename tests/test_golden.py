@@ -1,7 +1,6 @@
 """Files written by released versions. If one fails, mend the decoder: never write it again."""
 
 import hashlib
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -55,7 +54,6 @@ def test_they_cover_every_kind_method_and_model():
         own = [header for header in headers if header.format_version == version]
         assert {header.kind for header in own} == {"image", "jpeg", "stored"}
         assert {header.subsampling for header in own} >= {None, "420", "444", "other"}
-        models = import_module(f"srjpeg.formats.v{version}.tile_coder").MODELS
-        assert {header.model for header in own} == {None, *models}
+        assert {header.model for header in own} == {None, *container.models(version)}
     codings = {(header.signs, header.model) for header in headers if header.format_version == 1}
     assert codings >= {(signs, model) for signs in ("learned", "fienup", "raw") for model in (0, 1)}
