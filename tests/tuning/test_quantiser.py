@@ -74,7 +74,7 @@ def test_extreme_pictures_stay_within_baseline_jpeg(quality):
     for bits in rng.integers(0, 2, (32, 32, 3)), stripes, 0 * stripes, 0 * stripes + 1:
         samples = (255 * bits).astype(np.uint8)
         coefficients = tuning.quantise(samples, quality)
-        assert error(shown(coefficients), samples) < {60: 1500, 100: 1}[quality]
+        assert error(shown(coefficients), samples) < {60: 1000, 100: 1}[quality]
 
 
 def test_a_large_picture_is_planned_on_patches_whatever_the_threads(photo, monkeypatch):
